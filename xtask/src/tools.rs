@@ -1,0 +1,142 @@
+//! Finds, installs and runs outside programs. A missing one is an error that says how to get it.
+
+use std::env;
+use std::ffi::OsStr;
+use std::fs::{self, File};
+use std::path::{Path, PathBuf};
+use std::process::{Command, Stdio};
+
+use anyhow::{Context, Result, ensure};
+
+/// The full path of `program`, which Debian has in `package`.
+pub fn find(program: &str, package: &str) -> Result<PathBuf> {
+    find_in(program, package, [])
+}
+
+/// As [`find`], but looks in `preferred` before the `PATH`.
+pub(crate) fn find_in(
+    program: &str,
+    package: &str,
+    preferred: impl IntoIterator<Item = PathBuf>,
+) -> Result<PathBuf> {
+    let path = env::var_os("PATH").unwrap_or_default();
+    // Debian keeps nginx in /usr/sbin, which is on root's PATH only.
+    let folders = preferred.into_iter().chain(env::split_paths(&path)).chain(["/usr/sbin".into()]);
+    folders.map(|folder| folder.join(program)).find(|file| file.is_file()).with_context(|| {
+        format!("{program} is missing; install it with `sudo apt-get install {package}`")
+    })
+}
+
+/// A program of the pinned Python environment: `python`, `ruff`, `schemathesis` and so on.
+pub fn python(program: &str) -> Result<Command> {
+    Ok(Command::new(python_bin()?.join(program)))
+}
+
+/// The folder with the programs of `tests/requirements.txt`, which are installed on first use.
+pub fn python_bin() -> Result<PathBuf> {
+    let pins = root().join("tests/requirements.txt");
+    let environment = install_once("python", &pins, |folder| {
+        run(Command::new(find("python3", "python3-venv")?).args(["-m", "venv"]).arg(folder))
+            .context("no virtual environment; try `sudo apt-get install python3-venv`")?;
+        run(Command::new(folder.join("bin/pip")).args(["install", "--quiet", "-r"]).arg(&pins))
+    })?;
+    Ok(environment.join("bin"))
+}
+
+/// Has `install` fill `target/tools/NAME`, unless it did so before from the same `pins`.
+fn install_once(
+    name: &str,
+    pins: &Path,
+    install: impl FnOnce(&Path) -> Result<()>,
+) -> Result<PathBuf> {
+    let folder = target_dir().join("tools").join(name);
+    fs::create_dir_all(&folder)?;
+    // Tests that run side by side may all ask at once.
+    let lock = File::create(folder.with_extension("lock"))?;
+    lock.lock()?;
+
+    let wanted = fs::read(pins).with_context(|| format!("cannot read {}", pins.display()))?;
+    let stamp = folder.join("installed-pins");
+    if fs::read(&stamp).ok().as_ref() != Some(&wanted) {
+        eprintln!("Installing {} into {}", pins.display(), folder.display());
+        fs::remove_dir_all(&folder)?;
+        fs::create_dir(&folder)?;
+        install(&folder)?;
+        fs::write(stamp, wanted)?;
+    }
+    Ok(folder)
+}
+
+/// The top folder of the repository.
+pub fn root() -> &'static Path {
+    Path::new(env!("CARGO_MANIFEST_DIR")).parent().expect("xtask is a folder of the repository")
+}
+
+/// Where cargo builds, and where everything that is installed or generated goes.
+pub fn target_dir() -> PathBuf {
+    root().join(env::var_os("CARGO_TARGET_DIR").unwrap_or_else(|| "target".into()))
+}
+
+/// Cargo with `arguments`, in the top folder.
+pub fn cargo(arguments: impl IntoIterator<Item = impl AsRef<OsStr>>) -> Command {
+    let mut command = Command::new(env::var_os("CARGO").unwrap_or_else(|| "cargo".into()));
+    command.args(arguments).current_dir(root());
+    // `cargo run` describes xtask in these variables. Build scripts watch some of them, so passing
+    // them on would rebuild dependencies at every change between xtask and a plain cargo.
+    for (name, _) in env::vars_os() {
+        let text = name.to_string_lossy();
+        if text.starts_with("CARGO_PKG_") || text.starts_with("CARGO_MANIFEST_") {
+            command.env_remove(name);
+        }
+    }
+    command
+}
+
+/// Runs `command` with its output shown, and fails if it does.
+pub fn run(command: &mut Command) -> Result<()> {
+    let status = command.stdin(Stdio::null()).status().with_context(|| cannot_start(command))?;
+    ensure!(status.success(), "`{}` failed ({status})", describe(command));
+    Ok(())
+}
+
+/// What `command` prints. If it fails, the error has all that it said.
+pub fn output(command: &mut Command) -> Result<String> {
+    let output = command.output().with_context(|| cannot_start(command))?;
+    let stdout = String::from_utf8_lossy(&output.stdout);
+    ensure!(
+        output.status.success(),
+        "`{}` failed ({}):\n{stdout}{}",
+        describe(command),
+        output.status,
+        String::from_utf8_lossy(&output.stderr)
+    );
+    Ok(stdout.into_owned())
+}
+
+fn cannot_start(command: &Command) -> String {
+    format!("cannot start `{}`", describe(command))
+}
+
+/// The command line without its environment, which may hold a secret.
+fn describe(command: &Command) -> String {
+    let words = [command.get_program()].into_iter().chain(command.get_args());
+    words.map(OsStr::to_string_lossy).collect::<Vec<_>>().join(" ")
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_missing_program_names_its_install_command() {
+        let error = find("no-such-program", "some-package").unwrap_err().to_string();
+        assert!(error.contains("apt-get install some-package"), "{error}");
+    }
+
+    #[test]
+    fn a_failed_command_is_an_error_with_its_output() {
+        let mut command = Command::new("sh");
+        let error = output(command.args(["-c", "echo $((6 * 7)) >&2; exit 3"])).unwrap_err();
+        assert!(error.to_string().contains("42"), "{error}");
+    }
+}
