@@ -1,1 +1,3 @@
+//! The built binary, driven from outside. `JETON_TEST_POSTGRES=postgres://…` runs it on that cluster.
 
+mod support;

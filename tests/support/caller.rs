@@ -1,0 +1,168 @@
+//! The holder of one token: their requests, their paths, and short ways to make more users and tokens.
+
+use std::sync::atomic::{AtomicU32, Ordering};
+
+use base64::prelude::{BASE64_STANDARD, Engine};
+use serde_json::{Value, json};
+
+use super::{Answer, Request, Server, merged, text};
+
+#[derive(Clone, Debug)]
+pub struct Caller {
+    pub account_id: String,
+    pub user_id: String,
+    pub token_id: String,
+    /// As the `token` field gave it.
+    pub secret: String,
+    url: String,
+    checked_url: String,
+}
+
+impl Caller {
+    pub(super) async fn identify(server: &Server, secret: &str) -> Self {
+        let identity = server.get("/auth/verify").bearer(secret).await.expect(200);
+        let field = |name| text(&identity[name]).to_owned();
+        Self {
+            account_id: field("accountID"),
+            user_id: field("userID"),
+            token_id: field("tokenID"),
+            secret: secret.to_owned(),
+            url: server.url().to_owned(),
+            checked_url: server.checked_url().to_owned(),
+        }
+    }
+
+    /// The same holder, talking to another replica or to a restarted server.
+    pub fn at(&self, server: &Server) -> Self {
+        Self {
+            url: server.url().to_owned(),
+            checked_url: server.checked_url().to_owned(),
+            ..self.clone()
+        }
+    }
+
+    /// The holder of a token that a create or a rotation has just answered with.
+    pub fn holding(&self, issued: &Value) -> Self {
+        let field = |name| text(&issued[name]).to_owned();
+        Self {
+            user_id: field("userID"),
+            token_id: field("id"),
+            secret: field("token"),
+            ..self.clone()
+        }
+    }
+
+    /// The secret in its decoded form, `jeton_…`.
+    pub fn plain_secret(&self) -> String {
+        String::from_utf8(BASE64_STANDARD.decode(&self.secret).unwrap()).unwrap()
+    }
+
+    pub fn request(&self, method: &str, path: impl AsRef<str>) -> Request {
+        Request::new(method, &self.url, path.as_ref()).bearer(&self.secret)
+    }
+
+    pub fn get(&self, path: impl AsRef<str>) -> Request {
+        self.request("GET", path)
+    }
+
+    pub fn post(&self, path: impl AsRef<str>) -> Request {
+        self.request("POST", path)
+    }
+
+    pub fn put(&self, path: impl AsRef<str>) -> Request {
+        self.request("PUT", path)
+    }
+
+    pub fn delete(&self, path: impl AsRef<str>) -> Request {
+        self.request("DELETE", path)
+    }
+
+    pub fn verify(&self) -> Request {
+        self.get("/auth/verify")
+    }
+
+    /// The path of the account's audit trail.
+    pub fn events(&self) -> String {
+        format!("/accounts/{}/core/v1/events", self.account_id)
+    }
+
+    /// The path of the account's users.
+    pub fn users(&self) -> String {
+        format!("/accounts/{}/core/v1/users", self.account_id)
+    }
+
+    /// The path of this user.
+    pub fn user(&self) -> String {
+        format!("{}/{}", self.users(), self.user_id)
+    }
+
+    /// The path of this user's tokens.
+    pub fn tokens(&self) -> String {
+        format!("{}/tokens", self.user())
+    }
+
+    /// The path of this token.
+    pub fn token(&self) -> String {
+        format!("{}/{}", self.tokens(), self.token_id)
+    }
+
+    /// The path that rotates this token.
+    pub fn rotation(&self) -> String {
+        format!("{}/rotate", self.token())
+    }
+
+    /// A further token of this user: version 1.1, with these fields and by default some name.
+    pub async fn new_token(&self, fields: Value) -> Self {
+        self.new_token_for(&self.user_id, fields).await
+    }
+
+    pub async fn new_token_for(&self, user_id: &str, fields: Value) -> Self {
+        let body = token_v11(merged(json!({"name": "test"}), fields));
+        self.holding(
+            &self.post(format!("{}/{user_id}/tokens", self.users())).json(body).await.expect(201),
+        )
+    }
+
+    /// A new user with this role, holding an unrestricted token named `first`.
+    pub async fn new_user(&self, role: &str) -> Self {
+        static MADE: AtomicU32 = AtomicU32::new(0);
+        let email = format!("{role}{}@example.com", MADE.fetch_add(1, Ordering::Relaxed));
+        let made = self
+            .post(self.users())
+            .json(user(json!({"email": email, "role": role})))
+            .await
+            .expect(201);
+        self.new_token_for(text(&made["id"]), json!({"name": "first"})).await
+    }
+
+    /// Rotates the token of `target`, and gives the holder of the new secret.
+    pub async fn rotate(&self, target: &Self, grace_seconds: u32) -> Self {
+        let body = json!({"gracePeriodSeconds": grace_seconds});
+        self.holding(&self.post(target.rotation()).json(body).await.expect(200))
+    }
+
+    /// A version 1.1 PUT of these fields to the token of `target`.
+    pub async fn modify_token(&self, target: &Self, fields: Value) -> Answer {
+        self.put(target.token()).json(token_v11(fields)).await
+    }
+
+    /// A PUT of these fields to the user of `target`.
+    pub async fn modify_user(&self, target: &Self, fields: Value) -> Answer {
+        self.put(target.user()).json(user(fields)).await
+    }
+}
+
+/// The body of a version 1.0 token with these fields.
+pub fn token(fields: Value) -> Value {
+    merged(json!({"type": "application/astra-token", "version": "1.0"}), fields)
+}
+
+/// The body of a version 1.1 token with these fields.
+pub fn token_v11(fields: Value) -> Value {
+    merged(token(json!({"version": "1.1"})), fields)
+}
+
+/// The body of a user with these fields.
+pub fn user(fields: Value) -> Value {
+    merged(json!({"type": "application/astra-user", "version": "1.2"}), fields)
+}

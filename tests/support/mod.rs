@@ -1,0 +1,73 @@
+//! The harness: real servers, and requests whose every answer is held against the contract.
+//!
+//! ```ignore
+//! let server = Server::start().await;
+//! let member = server.owner().new_user("member").await;
+//! let made = member.post(member.tokens()).json(token(json!({"name": "ci"}))).await.expect(201);
+//! server.get(member.tokens()).await.problem(3);
+//! ```
+
+mod answer;
+mod caller;
+pub mod contract;
+mod database;
+mod process;
+pub mod relay;
+mod request;
+mod server;
+pub mod wire;
+
+use std::time::{Duration, Instant};
+
+use chrono::{DateTime, SecondsFormat, TimeDelta, Utc};
+pub use serde_json::{Value, json};
+
+pub use self::answer::Answer;
+pub use self::caller::{Caller, token, token_v11, user};
+pub use self::database::Database;
+pub use self::process::{Exit, Process, Signal, jeton};
+pub use self::request::Request;
+pub use self::server::{Credentials, Server, Setup};
+
+/// The operator's id in `createdBy` and `actorUserID`.
+pub const NIL: &str = "00000000-0000-0000-0000-000000000000";
+
+/// A well-formed id that nothing has.
+pub const NO_SUCH_ID: &str = "7c9e6679-7425-40de-944b-e07fc1f90ae7";
+
+/// How long anything may take. Only a failing test waits this long, so it can suit a loaded machine.
+pub const PATIENCE: Duration = Duration::from_secs(90);
+
+/// Polls until `probe` gives a value.
+pub async fn eventually<T>(what: &str, mut probe: impl AsyncFnMut() -> Option<T>) -> T {
+    let deadline = Instant::now() + PATIENCE;
+    loop {
+        if let Some(value) = probe().await {
+            return value;
+        }
+        assert!(Instant::now() < deadline, "gave up waiting for {what}");
+        tokio::time::sleep(Duration::from_millis(20)).await;
+    }
+}
+
+/// A time so many days from now, spelled as the server spells it.
+pub fn in_days(days: i64) -> String {
+    timestamp(Utc::now() + TimeDelta::days(days))
+}
+
+pub fn timestamp(time: DateTime<Utc>) -> String {
+    time.to_rfc3339_opts(SecondsFormat::Micros, true)
+}
+
+/// The string that a JSON value must be.
+#[track_caller]
+pub fn text(value: &Value) -> &str {
+    value.as_str().unwrap_or_else(|| panic!("{value} isn't a string"))
+}
+
+/// `base` with the members of `extra` added or replaced.
+pub fn merged(mut base: Value, extra: Value) -> Value {
+    let Value::Object(extra) = extra else { panic!("{extra} isn't an object") };
+    base.as_object_mut().expect("an object").extend(extra);
+    base
+}
