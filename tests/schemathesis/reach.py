@@ -1,0 +1,54 @@
+"""A check of the run itself, since a fuzzer that only ever gets 401 or 404 reports nothing."""
+
+from collections.abc import Iterator
+from http import HTTPStatus
+from typing import Any
+
+from schemathesis import BaseSchema, Case, CheckContext, Response
+
+
+class Reach:
+    """Fails the run unless every operation succeeded, and every link was followed to a success."""
+
+    def __init__(self) -> None:
+        """Start with nothing seen."""
+        self.expected: set[str] = set()
+        self.reached: set[str] = set()
+        self.answers = 0
+
+    def after_response(self, ctx: CheckContext, response: Response, case: Case[Any]) -> None:
+        """Tick off the operation, and the link that led to it."""
+        self.expected = self.expected or set(goals(case.operation.schema))
+        self.answers += 1
+        if response.status_code >= HTTPStatus.MULTIPLE_CHOICES:
+            return
+        self.reached.add(case.operation.label)
+        # Only the recorder knows which link a request followed.
+        node = ctx.internals.recorder and ctx.internals.recorder.cases.get(case.id)
+        if node and node.transition and node.is_transition_applied:
+            self.reached.add(node.transition.id)
+
+    def after_run(self, _ctx: CheckContext) -> None:
+        """Name whatever was never reached."""
+        assert self.expected, "No request was answered."
+        missed = sorted(self.expected - self.reached)
+        assert not missed, "\n".join(["These never succeeded:", *missed])
+        print(
+            f"All {len(self.expected)} operations and links succeeded, in {self.answers} requests."
+        )
+
+
+def goals(schema: BaseSchema) -> Iterator[str]:
+    """Yield each operation and link of the contract, named as Schemathesis names it."""
+    operations = {
+        operation["operationId"]: (f"{method.upper()} {path}", operation)
+        for path, item in schema.raw_schema["paths"].items()
+        for method, operation in item.items()
+        if "operationId" in operation
+    }
+    for source, operation in operations.values():
+        yield source
+        for status, response in operation["responses"].items():
+            for name, link in response.get("links", {}).items():
+                target, _ = operations[link["operationId"]]
+                yield f"{source} -> [{status}] {name} -> {target}"

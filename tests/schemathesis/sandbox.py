@@ -1,0 +1,102 @@
+"""The users and tokens that the run has made, which are the only ones that it may address."""
+
+import os
+import re
+import uuid
+from http import HTTPStatus
+from random import Random
+from typing import Any
+
+import requests
+from schemathesis import Case, Response
+
+UUID = re.compile(r"[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}", re.IGNORECASE)
+
+
+class Sandbox:
+    """Gets requests past 404, and keeps them from the run's own credential and from real users.
+
+    Schemathesis reuses the ids that it sees in lists, so it would otherwise soon delete both.
+    """
+
+    def __init__(self) -> None:
+        """Take the server and the credential from the variables of the credentials file."""
+        self.url = os.environ["JETON_URL"]
+        self.account = os.environ["JETON_ACCOUNT_ID"]
+        self.session = requests.Session()
+        self.session.headers["Authorization"] = f"Bearer {os.environ['JETON_TOKEN']}"
+        # Deleted ones stay in here, so that a request for one is sent as it is and must get 404.
+        self.users: set[str] = set()
+        self.holders: dict[str, str] = {}
+        # Each is used for generated ids until it is deleted.
+        self.spare_user: str | None = None
+        self.spare_token: str | None = None
+
+    def confine(self, case: Case[Any], dice: Random) -> None:
+        """Replace each well-formed id in the path that isn't the run's own. Malformed ones stay."""
+        path = case.path_parameters
+        foreign = {
+            name
+            for name, value in path.items()
+            if UUID.fullmatch(str(value))
+            and value not in self.users
+            and value not in self.holders
+            and value != self.account
+        }
+        if not foreign:
+            return
+        if "account_id" in foreign:
+            path["account_id"] = self.account
+        if "token_id" in foreign:
+            path["token_id"] = self.token()
+        if "user_id" in foreign:
+            path["user_id"] = self.holders.get(str(path.get("token_id"))) or self.user()
+        if dice.randrange(20) == 0:
+            path[dice.choice(sorted(foreign))] = str(uuid.uuid4())
+
+    def observe(self, case: Case[Any], response: Response) -> None:
+        """Note what a request created or deleted."""
+        path = case.path_parameters
+        if response.status_code == HTTPStatus.CREATED:
+            self.remember(response.json())
+        elif response.status_code == HTTPStatus.NO_CONTENT and case.method == "DELETE":
+            gone = path.get("token_id") or path.get("user_id")
+            if gone == self.spare_user:
+                self.spare_user = None
+            if gone in {self.spare_token, self.holders.get(str(self.spare_token))}:
+                self.spare_token = None
+
+    def user(self) -> str:
+        """Return the id of a user who exists."""
+        if self.spare_user is None:
+            email = f"{uuid.uuid4()}@schemathesis.example"
+            body = {"type": "application/astra-user", "version": "1.2", "email": email}
+            self.spare_user = self.create("users", body)["id"]
+        return self.spare_user
+
+    def token(self) -> str:
+        """Return the id of a token that exists."""
+        if self.spare_token is None:
+            self.spare_token = self.new_token()["id"]
+        return self.spare_token
+
+    def new_token(self) -> dict[str, str]:
+        """Create a token, and return it with its secret."""
+        body = {"type": "application/astra-token", "version": "1.0", "name": "Schemathesis"}
+        return self.create(f"users/{self.user()}/tokens", body)
+
+    def create(self, collection: str, body: dict[str, str]) -> dict[str, str]:
+        """Add `body` to one of the account's collections."""
+        url = f"{self.url}/accounts/{self.account}/core/v1/{collection}"
+        response = self.session.post(url, json=body, timeout=30)
+        response.raise_for_status()
+        created: dict[str, str] = response.json()
+        self.remember(created)
+        return created
+
+    def remember(self, created: dict[str, str]) -> None:
+        """Let later requests address a user or token that was just created."""
+        if created["type"] == "application/astra-token":
+            self.holders[created["id"]] = created["userID"]
+        else:
+            self.users.add(created["id"])
