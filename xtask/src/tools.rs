@@ -27,9 +27,10 @@ pub(crate) fn find_in(
     })
 }
 
-/// A program of the pinned Python environment: `python`, `ruff`, `schemathesis` and so on.
+/// A program of the pinned Python environment: `python`, `ruff`, `node` and so on.
 pub fn python(program: &str) -> Result<Command> {
-    Ok(Command::new(python_bin()?.join(program)))
+    let bin = python_bin()?;
+    in_environment(&bin.join(program), bin)
 }
 
 /// The folder with the programs of `tests/requirements.txt`, which are installed on first use.
@@ -41,6 +42,39 @@ pub fn python_bin() -> Result<PathBuf> {
         run(Command::new(folder.join("bin/pip")).args(["install", "--quiet", "-r"]).arg(&pins))
     })?;
     Ok(environment.join("bin"))
+}
+
+/// The folder that holds the packages of `tests/interop/package.json`, installed on first use.
+pub fn node_project() -> Result<PathBuf> {
+    let source = root().join("tests/interop");
+    install_once("node", &source.join("package-lock.json"), |folder| {
+        for file in ["package.json", "package-lock.json"] {
+            fs::copy(source.join(file), folder.join(file))?;
+        }
+        run(python("npm")?
+            .args(["ci", "--ignore-scripts"])
+            .args(["--no-audit", "--no-fund", "--no-update-notifier"])
+            .current_dir(folder))
+    })
+}
+
+/// A program of the pinned Node packages, such as `tsc`, to run in [`node_project`].
+pub fn node(program: &str) -> Result<Command> {
+    let project = node_project()?;
+    let mut command =
+        in_environment(&project.join("node_modules/.bin").join(program), python_bin()?)?;
+    // Redocly, on which two of the tools are built, would otherwise call its maker.
+    command.env("REDOCLY_TELEMETRY", "off").env("REDOCLY_SUPPRESS_UPDATE_NOTICE", "true");
+    command.current_dir(project);
+    Ok(command)
+}
+
+/// `program` with `bin` first on its `PATH`, so that what it starts in turn is pinned too.
+fn in_environment(program: &Path, bin: PathBuf) -> Result<Command> {
+    let path = env::var_os("PATH").unwrap_or_default();
+    let mut command = Command::new(program);
+    command.env("PATH", env::join_paths([bin].into_iter().chain(env::split_paths(&path)))?);
+    Ok(command)
 }
 
 /// Has `install` fill `target/tools/NAME`, unless it did so before from the same `pins`.
@@ -72,9 +106,21 @@ pub fn root() -> &'static Path {
     Path::new(env!("CARGO_MANIFEST_DIR")).parent().expect("xtask is a folder of the repository")
 }
 
+/// The hand-written contract.
+pub fn contract() -> PathBuf {
+    root().join("openapi/token.yaml")
+}
+
 /// Where cargo builds, and where everything that is installed or generated goes.
 pub fn target_dir() -> PathBuf {
     root().join(env::var_os("CARGO_TARGET_DIR").unwrap_or_else(|| "target".into()))
+}
+
+/// The file `name` of a fresh debug build, such as `jeton`.
+pub fn built(name: &str) -> Result<PathBuf> {
+    // With these arguments the build shares everything with `cargo test --workspace`.
+    run(&mut cargo(["build", "--quiet", "--workspace", "--all-targets"]))?;
+    Ok(target_dir().join("debug").join(name))
 }
 
 /// Cargo with `arguments`, in the top folder.

@@ -1,0 +1,13 @@
+# The rules of `cargo xtask lint`: all that Redocly recommends, with warnings as errors.
+extends: [recommended-strict]
+telemetry: "off"
+rules:
+  # The contract names no licence of its own.
+  info-license: off
+  # The health probes take no input and no credential, so they have no 4XX to describe.
+  operation-4xx-response: off
+  no-invalid-media-type-examples: error
+  no-invalid-schema-examples: error
+  operation-description: error
+  parameter-description: error
+  operation-tag-defined: error
