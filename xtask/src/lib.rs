@@ -1,4 +1,9 @@
 //! The project's own checks and measurements, and the parts of them that tests borrow.
 
+pub mod ci;
+pub mod drift;
+pub mod fuzz;
+pub mod interop;
 pub mod postgres;
+pub mod server;
 pub mod tools;

@@ -1,17 +1,43 @@
 //! `cargo xtask`: reads the command line and dispatches.
 
+use std::path::PathBuf;
+
 use clap::Parser;
+use xtask::{ci, drift, fuzz, interop, tools};
 
 /// Jeton's own checks and measurements.
 #[derive(Parser)]
 #[command(bin_name = "cargo xtask")]
 enum Task {
-    /// Install the pinned Python tools under target/, and print their folder
-    PythonTools,
+    /// Run everything that CI runs, or only the named steps
+    Ci { steps: Vec<ci::Step> },
+    /// Compare the contract with the server's annotations
+    Drift {
+        /// The contract [default: openapi/token.yaml]
+        #[arg(long, value_name = "FILE")]
+        contract: Option<PathBuf>,
+    },
+    /// Lint the contract with Redocly
+    Lint,
+    /// Run Schemathesis against throwaway servers
+    Fuzz(fuzz::Options),
+    /// Use the Swagger UI in headless Chromium, as a newcomer would
+    Browser {
+        /// Also save a picture of the page
+        #[arg(long, value_name = "FILE")]
+        screenshot: Option<PathBuf>,
+    },
+    /// Generate Python and TypeScript clients, and run a token's life through each
+    Clients,
 }
 
 fn main() -> anyhow::Result<()> {
     match Task::parse() {
-        Task::PythonTools => xtask::tools::python_bin().map(|bin| println!("{}", bin.display())),
+        Task::Ci { steps } => ci::run(&steps),
+        Task::Drift { contract } => drift::run(&contract.unwrap_or_else(tools::contract)),
+        Task::Lint => interop::lint(),
+        Task::Fuzz(options) => fuzz::run(&options),
+        Task::Browser { screenshot } => interop::browser(screenshot.as_deref()),
+        Task::Clients => interop::clients(),
     }
 }
