@@ -1,0 +1,63 @@
+//! The server's own account of its API. It is derived from the handlers alone, and the drift check
+//! compares it with the hand-written contract.
+
+use actix_web::App;
+use serde_json::{Value, json};
+use utoipa::OpenApi;
+use utoipa_actix_web::AppExt;
+
+use super::{operations, wire};
+
+/// Schemas that only parameters and problems refer to, which utoipa doesn't collect by itself.
+#[derive(OpenApi)]
+#[openapi(
+    security(("bearer" = [])),
+    components(schemas(
+        super::problem::Document,
+        wire::Role,
+        wire::Scope,
+        wire::token::TokenVersion,
+    ))
+)]
+struct Base;
+
+/// The OpenAPI document that the handlers' annotations amount to.
+pub fn annotations() -> Value {
+    let app = App::new().into_utoipa_app().openapi(Base::openapi()).configure(operations);
+    let mut document = json!(app.split_for_parts().1);
+    document["components"]["securitySchemes"] = json!({
+        "bearer": { "type": "http", "scheme": "bearer" },
+        "basic": { "type": "http", "scheme": "basic" },
+    });
+    for operation in members(&mut document["paths"]).flat_map(|(_, path)| members(path)) {
+        complete(operation.1);
+    }
+    document
+}
+
+/// Adds what the envelope does for every handler, and what utoipa has no way to say.
+fn complete(operation: &mut Value) {
+    let text = json!({ "schema": { "type": "string" } });
+    for (status, response) in members(&mut operation["responses"]) {
+        let headers = &mut response["headers"];
+        headers["Cache-Control"] = text.clone();
+        headers["X-Correlation-ID"] = json!({ "schema": { "type": "string", "format": "uuid" } });
+        match status.as_str() {
+            "401" => headers["WWW-Authenticate"] = text.clone(),
+            "503" => headers["Retry-After"] = json!({ "schema": { "type": "integer" } }),
+            _ => {}
+        }
+        members(headers).for_each(|(_, header)| header["required"] = json!(true));
+    }
+    let parameters = operation.get_mut("parameters").and_then(Value::as_array_mut);
+    for parameter in parameters.into_iter().flatten() {
+        // An empty parameter counts as absent, which only this one's schema doesn't already allow.
+        if parameter["name"] == "version" {
+            parameter["allowEmptyValue"] = json!(true);
+        }
+    }
+}
+
+fn members(object: &mut Value) -> impl Iterator<Item = (&String, &mut Value)> {
+    object.as_object_mut().into_iter().flatten()
+}

@@ -1,0 +1,106 @@
+//! What happens around every handler: the correlation id, the problem's body, the log line and the
+//! metrics.
+
+use std::time::Instant;
+
+use actix_web::{
+    Error, HttpMessage, HttpRequest,
+    body::BoxBody,
+    dev::{ServiceRequest, ServiceResponse},
+    http::{
+        Method, StatusCode, Uri,
+        header::{self, HeaderName, HeaderValue},
+    },
+    middleware::Next,
+};
+
+use super::{
+    call::{self, Trace},
+    problem::Problem,
+    reply,
+};
+use crate::{domain::id::CorrelationId, metrics};
+
+const X_CORRELATION_ID: HeaderName = HeaderName::from_static("x-correlation-id");
+/// These are called all the time, so their successes are counted and not logged by default.
+const QUIET_ROUTES: [&str; 4] = ["/auth/verify", "/auth/introspect", "/healthz", "/readyz"];
+
+pub async fn wrap(
+    mut request: ServiceRequest,
+    next: Next<BoxBody>,
+) -> Result<ServiceResponse, Error> {
+    let started = Instant::now();
+    drop_trailing_slash(&mut request);
+    let (request, mut response) = next.call(request).await?.into_parts();
+
+    let service = &call::worker(&request)?.service;
+    let trace = request.extensions().get::<Trace>().cloned().unwrap_or_default();
+    let correlation_id = trace.correlation_id.unwrap_or_else(CorrelationId::random);
+    let route = service.routes.find(request.match_info().as_str());
+    let route = route.map_or("unknown", |route| route.pattern);
+
+    let mut cause = None;
+    if let Some(error) = response.error() {
+        let problem = error.as_error::<Problem>().cloned();
+        let problem = problem.unwrap_or_else(|| Problem::Internal(error.to_string()));
+        if problem.is_of_database() {
+            service.metrics.count_database_error();
+        }
+        response = problem.render(addresses_resource(&request, route), correlation_id);
+        cause = problem.into_cause();
+    }
+    let headers = response.headers_mut();
+    headers.insert(header::CACHE_CONTROL, HeaderValue::from_static("no-store"));
+    headers.insert(X_CORRELATION_ID, reply::id_header(correlation_id.0));
+
+    let status = response.status();
+    let labels =
+        metrics::Request { method: label(request.method()), route, status: status.as_u16() };
+    let took = started.elapsed();
+    service.metrics.count_request(&labels, took);
+
+    // Neither the path nor the query is logged, since a client may put a secret in them.
+    macro_rules! log {
+        ($level:ident) => {
+            tracing::$level!(
+                method = %labels.method,
+                route = %route,
+                status = labels.status,
+                duration_ms = took.as_micros() as f64 / 1e3,
+                correlation_id = %correlation_id,
+                token_id = trace.token_id.map(tracing::field::display),
+                cause = cause.as_deref(),
+                "request",
+            )
+        };
+    }
+    match status {
+        StatusCode::OK if QUIET_ROUTES.contains(&route) => log!(debug),
+        _ if status.is_server_error() => log!(error),
+        _ => log!(info),
+    }
+    Ok(ServiceResponse::new(request, response))
+}
+
+/// Whether a 404 here is of a resource, as the reference has it, and not of a collection.
+fn addresses_resource(request: &HttpRequest, route: &str) -> bool {
+    matches!(*request.method(), Method::PUT | Method::DELETE) || route.ends_with("/rotate")
+}
+
+fn drop_trailing_slash(request: &mut ServiceRequest) {
+    let Some(path) = request.path().strip_suffix('/') else { return };
+    // Swagger UI's links are relative to `/docs/`.
+    if path.is_empty() || path == "/docs" {
+        return;
+    }
+    if let Ok(uri) = format!("{path}?{}", request.query_string()).parse::<Uri>() {
+        request.match_info_mut().get_mut().update(&uri);
+        request.head_mut().uri = uri;
+    }
+}
+
+/// A client can send any word as a method, and labels must be few.
+fn label(method: &Method) -> &'static str {
+    let known = ["GET", "HEAD", "POST", "PUT", "DELETE", "PATCH", "OPTIONS"];
+    known.into_iter().find(|name| method == name).unwrap_or("other")
+}

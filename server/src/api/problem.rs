@@ -1,0 +1,257 @@
+//! The problem catalogue, and the one place where an error of any layer becomes a problem.
+
+use std::{borrow::Cow, collections::BTreeMap};
+
+use actix_web::{
+    HttpResponse, ResponseError,
+    http::{StatusCode, header},
+};
+use serde::Serialize;
+use utoipa::{
+    IntoResponses, ToSchema,
+    openapi::{Content, Ref, RefOr, Response, ResponseBuilder},
+};
+use uuid::Uuid;
+
+use crate::{
+    domain::{
+        id::CorrelationId,
+        refusal::{Fault, Refusal},
+    },
+    store,
+};
+
+const MEDIA_TYPE: &str = "application/problem+json";
+/// Short, since most causes are a failover or a burst of writes.
+const RETRY_AFTER_SECONDS: u32 = 1;
+
+/// A handler returns one as its error, and the envelope renders it.
+#[derive(Clone, Debug, thiserror::Error)]
+#[error("{}", self.entry(false).title)]
+pub enum Problem {
+    UnknownPath,
+    NotFound,
+    MissingToken,
+    InvalidToken,
+    InvalidQuery(Vec<Fault>),
+    UnknownQuery(Vec<Fault>),
+    NotJson(Fault),
+    BreaksSchema(Vec<Fault>),
+    BreaksRules(Vec<Fault>),
+    Conflict(Vec<Fault>),
+    Forbidden(Cow<'static, str>),
+    InvalidHeader(Fault),
+    PreconditionFailed,
+    MethodNotAllowed {
+        allow: String,
+    },
+    TooLarge,
+    /// These three hold a cause, which goes to the log and never to the client.
+    Internal(String),
+    DatabaseFailed(String),
+    Unavailable(String),
+}
+
+/// Astra's constants for one kind of problem.
+struct Entry {
+    number: u8,
+    status: StatusCode,
+    title: &'static str,
+    detail: &'static str,
+}
+
+impl Problem {
+    #[rustfmt::skip]
+    fn entry(&self, of_resource: bool) -> Entry {
+        let (number, status, title, detail) = match self {
+            Self::NotFound if !of_resource =>
+                (2, 404, "Collection not found", "The collection specified in the request URI wasn't found."),
+            Self::NotFound | Self::UnknownPath =>
+                (1, 404, "Resource not found", "The resource specified in the request URI wasn't found."),
+            Self::MissingToken =>
+                (3, 401, "Missing bearer token", "The request is missing the required bearer token."),
+            Self::InvalidToken =>
+                (4, 401, "Invalid bearer token", "The bearer token provided is invalid, revoked, or doesn't exist."),
+            Self::InvalidQuery(_) =>
+                (5, 400, "Invalid query parameters", "The supplied query parameters are invalid."),
+            Self::UnknownQuery(_) =>
+                (6, 400, "Query parameters not supported", "The supplied query parameters aren't supported for this endpoint."),
+            Self::NotJson(_) =>
+                (7, 400, "Invalid JSON payload", "The request body is not valid JSON."),
+            Self::BreaksSchema(_) =>
+                (8, 400, "Invalid JSON resource", "The request body JSON doesn't conform to the schema."),
+            Self::BreaksRules(_) =>
+                (9, 400, "Invalid JSON resource", "The request body JSON didn't pass extended validation."),
+            Self::Conflict(_) =>
+                (10, 409, "JSON resource conflict", "The request body JSON contains a field that conflicts with an idempotent value."),
+            Self::Forbidden(_) =>
+                (11, 403, "Operation not permitted", "The requested operation isn't permitted."),
+            Self::InvalidHeader(_) =>
+                (12, 400, "Invalid headers", "The request headers are invalid."),
+            Self::Internal(_) | Self::DatabaseFailed(_) =>
+                (34, 500, "Internal server error", "The server was unable to process this request."),
+            Self::PreconditionFailed =>
+                (38, 412, "Precondition not met", "The conditional headers aren't satisfied."),
+            Self::Unavailable(_) =>
+                (41, 503, "Service not ready", "Currently, the service can't respond to this request."),
+            Self::MethodNotAllowed { .. } =>
+                (69, 405, "Method not supported", "The requested method isn't supported for the specified resource."),
+            Self::TooLarge =>
+                (85, 413, "Request body too large", "The request body is too large."),
+        };
+        let status = StatusCode::from_u16(status).unwrap_or(StatusCode::INTERNAL_SERVER_ERROR);
+        Entry { number, status, title, detail }
+    }
+
+    /// `of_resource` says whether a 404 is of a resource or of a collection.
+    pub fn render(&self, of_resource: bool, correlation_id: CorrelationId) -> HttpResponse {
+        let Entry { number, status, title, detail } = self.entry(of_resource);
+        let mut response = HttpResponse::build(status);
+        let mut document = Document {
+            r#type: format!("https://astra.netapp.io/problems/{number}"),
+            title,
+            detail,
+            status: status.as_str(),
+            correlation_id: correlation_id.0,
+            reason: None,
+            invalid_fields: Vec::new(),
+            invalid_params: Vec::new(),
+        };
+        match self {
+            Self::InvalidQuery(faults) | Self::UnknownQuery(faults) => {
+                document.invalid_params.extend(faults.iter().map(Detail::from));
+            }
+            Self::BreaksSchema(faults) | Self::BreaksRules(faults) | Self::Conflict(faults) => {
+                document.invalid_fields.extend(faults.iter().map(Detail::from));
+            }
+            Self::InvalidHeader(fault) => document.invalid_params.push(fault.into()),
+            Self::NotJson(fault) => document.invalid_fields.push(fault.into()),
+            Self::Forbidden(reason) => document.reason = Some(reason),
+            Self::MissingToken | Self::InvalidToken => {
+                response.insert_header((header::WWW_AUTHENTICATE, "Bearer"));
+            }
+            Self::MethodNotAllowed { allow } => {
+                response.insert_header((header::ALLOW, allow.as_str()));
+            }
+            Self::Unavailable(_) => {
+                response.insert_header((header::RETRY_AFTER, RETRY_AFTER_SECONDS));
+            }
+            _ => {}
+        }
+        response.content_type(MEDIA_TYPE).json(document)
+    }
+
+    pub fn is_of_database(&self) -> bool {
+        matches!(self, Self::DatabaseFailed(_) | Self::Unavailable(_))
+    }
+
+    pub fn into_cause(self) -> Option<String> {
+        match self {
+            Self::Internal(cause) | Self::DatabaseFailed(cause) | Self::Unavailable(cause) => {
+                Some(cause)
+            }
+            _ => None,
+        }
+    }
+}
+
+impl ResponseError for Problem {
+    /// Only a carrier: the envelope replaces it, since the body needs the correlation id.
+    fn error_response(&self) -> HttpResponse {
+        HttpResponse::new(self.entry(false).status)
+    }
+}
+
+impl From<Refusal> for Problem {
+    fn from(refusal: Refusal) -> Self {
+        match refusal {
+            Refusal::Unauthenticated => Self::InvalidToken,
+            Refusal::Forbidden(reason) => Self::Forbidden(reason),
+            Refusal::NotFound => Self::NotFound,
+            Refusal::Invalid(fault) => Self::BreaksRules(vec![fault]),
+            Refusal::Conflict(faults) => Self::Conflict(faults),
+            Refusal::PreconditionFailed => Self::PreconditionFailed,
+        }
+    }
+}
+
+impl From<store::Error> for Problem {
+    fn from(error: store::Error) -> Self {
+        match error {
+            store::Error::Refused(refusal) => refusal.into(),
+            store::Error::Unavailable(_) => Self::Unavailable(error.to_string()),
+            store::Error::Internal(_) => Self::DatabaseFailed(error.to_string()),
+        }
+    }
+}
+
+/// The answer could not be written as JSON.
+impl From<serde_json::Error> for Problem {
+    fn from(error: serde_json::Error) -> Self {
+        Self::Internal(error.to_string())
+    }
+}
+
+#[derive(Serialize, ToSchema)]
+#[serde(rename_all = "camelCase")]
+#[schema(as = Problem)]
+pub struct Document<'a> {
+    r#type: String,
+    title: &'a str,
+    detail: &'a str,
+    status: &'a str,
+    #[serde(rename = "correlationID")]
+    correlation_id: Uuid,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schema(nullable = false)]
+    reason: Option<&'a str>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    invalid_fields: Vec<Detail<'a>>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    invalid_params: Vec<Detail<'a>>,
+}
+
+#[derive(Serialize, ToSchema)]
+#[schema(as = Fault)]
+struct Detail<'a> {
+    name: &'a str,
+    reason: &'a str,
+}
+
+impl<'a> From<&'a Fault> for Detail<'a> {
+    fn from(fault: &'a Fault) -> Self {
+        Self { name: &fault.name, reason: &fault.reason }
+    }
+}
+
+/// Declares a type that stands for some statuses of problems in an annotation's `responses`.
+macro_rules! problem_responses {
+    ($($(#[$doc:meta])* $name:ident = $statuses:expr;)*) => {$(
+        $(#[$doc])*
+        pub struct $name;
+
+        impl IntoResponses for $name {
+            fn responses() -> BTreeMap<String, RefOr<Response>> {
+                $statuses.into_iter().map(problem_response).collect()
+            }
+        }
+    )*};
+}
+
+problem_responses! {
+    /// What every operation under `/accounts` can answer.
+    Guarded = [400, 401, 403, 404, 500, 503];
+    /// What verification can answer.
+    Unverified = [400, 401, 403, 500, 503];
+    /// What the OAuth operations answer as problems, since their RFCs have no form for it.
+    BeyondOAuth = [413, 500, 503];
+    Conflict = [409];
+    PreconditionFailed = [412];
+    TooLarge = [413];
+    Unavailable = [503];
+}
+
+fn problem_response(status: u16) -> (String, RefOr<Response>) {
+    let content = Content::new(Some(Ref::from_schema_name(Document::name())));
+    (status.to_string(), ResponseBuilder::new().content(MEDIA_TYPE, content).build().into())
+}

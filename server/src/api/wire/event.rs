@@ -1,0 +1,91 @@
+//! Events on the wire.
+
+use serde::Serialize;
+use utoipa::ToSchema;
+use uuid::Uuid;
+
+use super::{
+    Time,
+    list::{self, Item, ListMetadata},
+};
+use crate::{
+    api::reply::Media,
+    domain::{event as domain, list::Page},
+    store::Constants,
+};
+
+pub const CONSTANTS: Constants =
+    Constants { media_type: "application/astra-event", version: "1.0" };
+
+#[derive(Serialize, ToSchema)]
+#[serde(rename_all = "camelCase")]
+pub struct Event {
+    r#type: EventType,
+    version: &'static str,
+    id: Uuid,
+    name: String,
+    event_time: Time,
+    #[serde(rename = "resourceID")]
+    resource_id: Uuid,
+    resource_name: String,
+    #[serde(rename = "userID")]
+    user_id: Uuid,
+    #[serde(rename = "actorUserID")]
+    actor_user_id: Uuid,
+    #[serde(rename = "actorTokenID", skip_serializing_if = "Option::is_none")]
+    #[schema(nullable = false)]
+    actor_token_id: Option<Uuid>,
+    #[serde(rename = "correlationID")]
+    correlation_id: Uuid,
+    changes: Vec<String>,
+}
+
+#[derive(Serialize, ToSchema)]
+pub struct EventList {
+    r#type: EventListType,
+    version: &'static str,
+    items: Vec<Item<Event>>,
+    metadata: ListMetadata,
+}
+
+#[derive(Serialize, ToSchema)]
+enum EventType {
+    #[serde(rename = "application/astra-event")]
+    Event,
+}
+
+#[derive(Serialize, ToSchema)]
+enum EventListType {
+    #[serde(rename = "application/astra-events")]
+    Events,
+}
+
+impl From<&domain::Event> for Event {
+    fn from(event: &domain::Event) -> Self {
+        Self {
+            r#type: EventType::Event,
+            version: CONSTANTS.version,
+            id: event.id.0,
+            name: event.name.clone(),
+            event_time: Time(event.time),
+            resource_id: event.resource_id,
+            resource_name: event.resource_name.clone(),
+            user_id: event.user_id.0,
+            actor_user_id: event.actor_user_id.0,
+            actor_token_id: event.actor_token_id.map(|id| id.0),
+            correlation_id: event.correlation_id.0,
+            changes: event.changes.clone(),
+        }
+    }
+}
+
+impl EventList {
+    pub fn new(page: Page<domain::Event>, include: Option<&[&str]>) -> serde_json::Result<Self> {
+        let (items, metadata) = list::contents(page, include, |event| event.into())?;
+        Ok(Self { r#type: EventListType::Events, version: CONSTANTS.version, items, metadata })
+    }
+}
+
+impl Media for EventList {
+    const TYPE: &str = "application/astra-events";
+}

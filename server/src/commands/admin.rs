@@ -1,0 +1,122 @@
+//! `jeton admin`: what the operator does with the database, and nobody does over HTTP.
+
+use std::{
+    fs::{self, File},
+    io::{self, Write},
+    path::{self, Path, PathBuf},
+};
+
+use serde_json::{Value, json};
+
+use super::{Error, settings::Database};
+use crate::{
+    domain::{
+        id::UserId,
+        name::Name,
+        refusal::Refusal,
+        user::{Account, Email, User},
+    },
+    store::{self, IfMissing, Issued, Store, create_private},
+};
+
+#[derive(clap::Args)]
+pub struct Admin {
+    #[command(flatten)]
+    database: Database,
+    #[command(subcommand)]
+    task: Task,
+}
+
+#[derive(clap::Subcommand)]
+enum Task {
+    /// Create an account with an owner, and print the owner's first token
+    CreateAccount {
+        /// What to call the account
+        #[arg(long)]
+        name: Name,
+        /// The owner's email address
+        #[arg(long, value_name = "EMAIL")]
+        owner_email: Email,
+    },
+    /// Print each account with its owners
+    ListAccounts,
+    /// Issue a token to a user: the way back in after a lockout
+    IssueToken {
+        /// The user's id, as list-accounts shows it
+        #[arg(long, value_name = "ID")]
+        user: UserId,
+        /// What to call the token
+        #[arg(long)]
+        name: Name,
+    },
+    /// Copy an SQLite database to a new file, consistently
+    Backup {
+        /// The file to make; it must not exist
+        file: PathBuf,
+    },
+}
+
+impl Admin {
+    pub async fn run(self) -> Result<(), Error> {
+        let creates = matches!(self.task, Task::CreateAccount { .. });
+        let store =
+            self.database.open(if creates { IfMissing::Create } else { IfMissing::Refuse }).await?;
+        let outcome = self.task.run(&store).await;
+        store.close().await;
+        outcome
+    }
+}
+
+impl Task {
+    async fn run(self, store: &Store) -> Result<(), Error> {
+        let result = match self {
+            Self::CreateAccount { name, owner_email } => {
+                issued(&store.create_account(name, owner_email).await?)
+            }
+            Self::ListAccounts => store.accounts().await?.iter().map(account).collect(),
+            Self::IssueToken { user, name } => match store.issue_token(user, name).await {
+                Err(store::Error::Refused(Refusal::NotFound)) => return Err(Error::UnknownUser),
+                outcome => issued(&outcome?),
+            },
+            Self::Backup { file } => {
+                let outcome = backup(store, &file).await;
+                return outcome
+                    .map_err(|cause| Error::Backup { path: file, cause: cause.to_string() });
+            }
+        };
+        writeln!(io::stdout(), "{result:#}").map_err(Error::Output)
+    }
+}
+
+fn issued(issued: &Issued) -> Value {
+    json!({
+        "accountID": issued.account_id.0,
+        "userID": issued.user_id.0,
+        "token": issued.secret.reveal(),
+    })
+}
+
+fn account((account, owners): &(Account, Vec<User>)) -> Value {
+    let owner = |user: &User| json!({ "userID": user.id.0, "email": user.email.as_str() });
+    json!({
+        "accountID": account.id.0,
+        "name": account.name.as_str(),
+        "owners": owners.iter().map(owner).collect::<Value>(),
+    })
+}
+
+async fn backup(store: &Store, path: &Path) -> io::Result<()> {
+    if !store.is_sqlite() {
+        return Err(io::Error::other("this command is for SQLite; use pg_dump for PostgreSQL"));
+    }
+    // An absolute path can't be mistaken for one of SQLite's `file:` URIs.
+    let path = path::absolute(path)?;
+    let file: File = create_private(&path).map_err(|error| match error.kind() {
+        io::ErrorKind::AlreadyExists => io::Error::other("it exists, and is never overwritten"),
+        _ => error,
+    })?;
+    let copied = store.copy_into(&path).await.map_err(io::Error::other);
+    copied.and_then(|()| file.sync_all()).inspect_err(|_| {
+        fs::remove_file(&path).ok();
+    })
+}

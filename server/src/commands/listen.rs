@@ -1,0 +1,79 @@
+//! Sockets and TLS. They are set up before the database is touched, so that a mistake in them
+//! leaves nothing behind.
+
+use std::{
+    io,
+    net::{Ipv4Addr, SocketAddr, TcpListener, ToSocketAddrs},
+    path::Path,
+    sync::Arc,
+};
+
+use rustls::{
+    ServerConfig,
+    crypto::aws_lc_rs,
+    pki_types::{CertificateDer, PrivateKeyDer, pem::PemObject},
+};
+use tokio::net::TcpSocket;
+
+use super::Error;
+
+/// Room for a burst of connections, as when a gateway restarts. The standard library's is 128.
+const BACKLOG: u32 = 2048;
+
+pub struct Listener {
+    pub socket: TcpListener,
+    pub address: SocketAddr,
+}
+
+impl Listener {
+    pub fn bind(address: &str) -> Result<Self, Error> {
+        Self::try_bind(address)
+            .map_err(|cause| Error::Listen { address: address.to_owned(), cause })
+    }
+
+    fn try_bind(address: &str) -> io::Result<Self> {
+        let unusable = |_| io::Error::other("write a host and a port, such as 127.0.0.1:8080");
+        let addresses = address.to_socket_addrs().map_err(unusable)?;
+        let address = addresses.min_by_key(SocketAddr::is_ipv6).ok_or(io::ErrorKind::NotFound)?;
+        let socket = if address.is_ipv4() { TcpSocket::new_v4() } else { TcpSocket::new_v6() }?;
+        // So that a restart need not wait for the old connections to time out.
+        socket.set_reuseaddr(cfg!(unix))?;
+        socket.bind(address)?;
+        let socket = socket.listen(BACKLOG)?.into_std()?;
+        Ok(Self { address: socket.local_addr()?, socket })
+    }
+
+    /// A URL that reaches the socket from this machine.
+    pub fn url(&self, scheme: &str) -> String {
+        let mut address = self.address;
+        if address.ip().is_unspecified() {
+            address.set_ip(Ipv4Addr::LOCALHOST.into());
+        }
+        format!("{scheme}://{address}")
+    }
+}
+
+pub fn tls(cert: &Path, key: &Path) -> Result<ServerConfig, Error> {
+    let unusable = |path: &Path, cause: String| Error::Tls { path: path.to_owned(), cause };
+    let read = |path| std::fs::read(path).map_err(|error| unusable(path, error.to_string()));
+    // The PEM parser's own errors may quote a line of the key.
+    let chain = CertificateDer::pem_slice_iter(&read(cert)?).collect::<Result<Vec<_>, _>>().ok();
+    let chain = chain.filter(|chain| !chain.is_empty());
+    let chain = chain.ok_or_else(|| unusable(cert, "it holds no PEM certificate".to_owned()))?;
+    let private_key = PrivateKeyDer::from_pem_slice(&read(key)?)
+        .map_err(|_| unusable(key, "it holds no unencrypted PEM private key".to_owned()))?;
+    ServerConfig::builder_with_provider(Arc::new(aws_lc_rs::default_provider()))
+        .with_safe_default_protocol_versions()
+        .and_then(|builder| builder.with_no_client_auth().with_single_cert(chain, private_key))
+        .map_err(|error| unusable(key, format!("it doesn't fit the certificate ({error})")))
+}
+
+/// Many systems allow 1,024 open files until asked for more, which idle clients would soon use up.
+pub fn allow_many_connections() {
+    #[cfg(unix)]
+    {
+        use rustix::process::{Resource, Rlimit, getrlimit, setrlimit};
+        let limit = getrlimit(Resource::Nofile);
+        setrlimit(Resource::Nofile, Rlimit { current: limit.maximum, ..limit }).ok();
+    }
+}

@@ -1,0 +1,66 @@
+//! `jeton serve` and `jeton admin`: settings, start-up and shutdown.
+
+mod admin;
+mod first_run;
+mod listen;
+mod logging;
+mod serve;
+mod settings;
+mod upkeep;
+
+use std::{io, path::PathBuf};
+
+use crate::store;
+
+/// The server's commands, for the binary to mount beside its own.
+#[derive(clap::Subcommand)]
+pub enum Command {
+    /// Run the server
+    Serve(Box<settings::Settings>),
+    /// Work on the database directly, also while the server runs
+    Admin(admin::Admin),
+}
+
+impl Command {
+    /// Runs the command to its end. `contract` is the text of `openapi/token.yaml`.
+    pub fn run(self, contract: &'static str) -> Result<(), Error> {
+        actix_web::rt::System::new().block_on(async {
+            match self {
+                Self::Serve(settings) => serve::run(*settings, contract).await,
+                Self::Admin(admin) => admin.run().await,
+            }
+        })
+    }
+}
+
+/// Why a command failed, in one line that names the cause.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    #[error(transparent)]
+    Open(#[from] store::OpenError),
+    #[error(transparent)]
+    Store(#[from] store::Error),
+    #[error("cannot listen on {address}: {cause}")]
+    Listen { address: String, cause: io::Error },
+    #[error("cannot use {} for TLS: {cause}", path.display())]
+    Tls { path: PathBuf, cause: String },
+    #[error(
+        "{} exists already, so no account was created; move it away, or choose another \
+         --credentials-file",
+        .0.display()
+    )]
+    CredentialsExist(PathBuf),
+    #[error("cannot write {}, so no account was created: {cause}", path.display())]
+    Credentials { path: PathBuf, cause: io::Error },
+    #[error("no user has that id; jeton admin list-accounts shows the owners")]
+    UnknownUser,
+    #[error("cannot back up to {}: {cause}", path.display())]
+    Backup { path: PathBuf, cause: String },
+    #[error("the API's description can't be read: {0}")]
+    Description(String),
+    #[error("cannot write the result: {0}")]
+    Output(io::Error),
+    #[error("the server failed: {0}")]
+    Server(io::Error),
+}

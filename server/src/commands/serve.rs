@@ -1,0 +1,168 @@
+//! `jeton serve`, from start-up to shutdown.
+
+use std::{
+    io::{self, IsTerminal, Write},
+    num::NonZero,
+    sync::Arc,
+    thread,
+    time::Duration,
+};
+
+use actix_web::{App, HttpResponse, HttpServer, dev::Server, web};
+
+use super::{
+    Error, first_run,
+    listen::{self, Listener},
+    logging,
+    settings::Settings,
+    upkeep::Upkeep,
+};
+use crate::{
+    api::{self, Contract, Routes, Service},
+    metrics::Metrics,
+    store::{IfMissing, Issued, Store},
+    verify::Verifier,
+};
+
+/// Each worker has a database connection, and eight are more than a gateway can keep busy.
+const MAX_DEFAULT_WORKERS: usize = 8;
+/// How long a client has to send a request's headers.
+const HEADER_TIME_LIMIT: Duration = Duration::from_secs(5);
+/// Longer than gateways keep an idle connection, so that they close it and never lose the race.
+const KEEP_ALIVE: Duration = Duration::from_secs(75);
+/// The longest that a request can take: its body, its credential and its write.
+const SHUTDOWN_SECONDS: u64 = 20;
+
+pub async fn run(settings: Settings, contract: &'static str) -> Result<(), Error> {
+    logging::start(settings.log_format, settings.log_level);
+    listen::allow_many_connections();
+    let tls = settings.tls_cert.as_deref().zip(settings.tls_key.as_deref());
+    let tls = tls.map(|(cert, key)| listen::tls(cert, key)).transpose()?;
+    let listener = Listener::bind(&settings.listen)?;
+    let metrics_listener = settings.metrics_listen.as_deref().map(Listener::bind).transpose()?;
+    let url = listener.url(if tls.is_some() { "https" } else { "http" });
+    let metrics_url = metrics_listener.as_ref().map(|listener| listener.url("http"));
+
+    let store = settings.database.open(IfMissing::Create).await?;
+    let service = Arc::new(service(store, &settings, contract)?);
+    let public_url = settings.public_url.as_ref().unwrap_or(&url);
+    let first =
+        first_run::ensure_account(&service.store, &settings.credentials_file, public_url).await?;
+
+    if tls.is_none() && !listener.address.ip().is_loopback() {
+        tracing::warn!(
+            "plain HTTP is served beyond loopback, so tokens cross the network readable; \
+             set --tls-cert and --tls-key, or put a TLS proxy in front"
+        );
+    }
+    let api = api_server(&service, &settings, listener, tls).map_err(Error::Server)?;
+    if let Some(listener) = metrics_listener {
+        tokio::spawn(metrics_server(service.metrics.clone(), listener).map_err(Error::Server)?);
+    }
+    let upkeep = Upkeep::start(&service, &settings);
+    // Nobody reading the announcement is no reason not to serve.
+    announce(&settings, &url, metrics_url, first).ok();
+
+    let served = api.await;
+    upkeep.finish().await;
+    service.store.close().await;
+    tracing::info!("stopped");
+    served.map_err(Error::Server)
+}
+
+fn service(store: Store, settings: &Settings, contract: &'static str) -> Result<Service, Error> {
+    let (store, metrics) = (Arc::new(store), Arc::new(Metrics::new()));
+    let verifier = Verifier::new(store.clone(), metrics.clone(), settings.cache_entries as usize);
+    Ok(Service {
+        store,
+        verifier: Arc::new(verifier),
+        metrics,
+        routes: Routes::from_annotations()
+            .map_err(|error| Error::Description(error.to_string()))?,
+        contract: Contract::new(contract).map_err(|error| Error::Description(error.to_string()))?,
+        public_url: settings.public_url.clone(),
+        max_tokens_per_user: settings.max_tokens_per_user.get().into(),
+    })
+}
+
+fn api_server(
+    service: &Arc<Service>,
+    settings: &Settings,
+    listener: Listener,
+    tls: Option<rustls::ServerConfig>,
+) -> io::Result<Server> {
+    let cores = thread::available_parallelism().map_or(1, NonZero::get);
+    let workers = settings.workers.map_or(cores.min(MAX_DEFAULT_WORKERS), |n| n.get().into());
+    let service = service.clone();
+    let server = HttpServer::new(move || api::app(service.clone()))
+        .workers(workers)
+        .client_request_timeout(HEADER_TIME_LIMIT)
+        .keep_alive(KEEP_ALIVE)
+        .shutdown_signal(stop_signal()?)
+        .shutdown_timeout(SHUTDOWN_SECONDS);
+    let server = match tls {
+        Some(tls) => server.listen_rustls_0_23(listener.socket, tls),
+        None => server.listen(listener.socket),
+    };
+    Ok(server?.run())
+}
+
+fn metrics_server(metrics: Arc<Metrics>, listener: Listener) -> io::Result<Server> {
+    const OPEN_METRICS: &str = "application/openmetrics-text; version=1.0.0; charset=utf-8";
+    let app = move || {
+        let metrics = metrics.clone();
+        let scrape = move || {
+            std::future::ready(
+                HttpResponse::Ok().content_type(OPEN_METRICS).body(metrics.to_string()),
+            )
+        };
+        App::new().route("/metrics", web::get().to(scrape))
+    };
+    Ok(HttpServer::new(app).workers(1).disable_signals().listen(listener.socket)?.run())
+}
+
+/// Both signals let the requests in flight finish. actix-web's own handling drops them on Ctrl-C.
+#[cfg(unix)]
+fn stop_signal() -> io::Result<impl Future<Output = ()>> {
+    use tokio::signal::unix::{SignalKind, signal};
+    let (mut terminate, mut interrupt) =
+        (signal(SignalKind::terminate())?, signal(SignalKind::interrupt())?);
+    Ok(async move {
+        tokio::select! {
+            _ = terminate.recv() => {}
+            _ = interrupt.recv() => {}
+        }
+        tracing::info!("stopping");
+    })
+}
+
+#[cfg(not(unix))]
+fn stop_signal() -> io::Result<impl Future<Output = ()>> {
+    Ok(async { tokio::signal::ctrl_c().await.unwrap_or_default() })
+}
+
+fn announce(
+    settings: &Settings,
+    url: &str,
+    metrics_url: Option<String>,
+    first: Option<Issued>,
+) -> io::Result<()> {
+    let mut text = format!("Jeton is listening on {url}\n");
+    text += &format!("  Swagger UI   {}/docs/\n", settings.public_url.as_deref().unwrap_or(url));
+    if let Some(metrics_url) = metrics_url {
+        text += &format!("  Metrics      {metrics_url}/metrics\n");
+    }
+    if let Some(Issued { account_id, user_id, secret }) = first {
+        let file = settings.credentials_file.display();
+        text += "\nThis is the first run, so an account and its owner were created.\n";
+        text += &format!("  account_id   {account_id}\n  user_id      {user_id}\n");
+        // Anywhere but on a terminal, standard output is likely to be kept in a log.
+        if io::stdout().is_terminal() {
+            text += &format!("  token        {}\n", secret.reveal());
+        }
+        text += &format!(
+            "The token is JETON_TOKEN in {file}. Source that file to use curl or jeton.\n"
+        );
+    }
+    io::stdout().write_all(text.as_bytes())
+}

@@ -1,0 +1,56 @@
+//! Ids, one type for each kind of thing, so that one cannot be passed for another.
+
+use std::{fmt, str::FromStr};
+
+use uuid::{Uuid, fmt::Hyphenated};
+
+use super::refusal::Invalid;
+
+macro_rules! ids {
+    ($($(#[$doc:meta])* $name:ident),* $(,)?) => {$(
+        $(#[$doc])*
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+        pub struct $name(pub Uuid);
+
+        impl $name {
+            pub fn random() -> Self {
+                Self(Uuid::new_v4())
+            }
+        }
+
+        impl FromStr for $name {
+            type Err = Invalid;
+
+            fn from_str(text: &str) -> Result<Self, Invalid> {
+                parse_uuid(text).map(Self)
+            }
+        }
+
+        impl fmt::Display for $name {
+            fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+                self.0.fmt(f)
+            }
+        }
+    )*};
+}
+
+ids! {
+    AccountId,
+    UserId,
+    TokenId,
+    EventId,
+    /// Names one request or command in the log, in its problem and in its events.
+    CorrelationId,
+}
+
+impl UserId {
+    /// Stands for whoever acts without being a user: the operator, or the finder of a leaked secret.
+    pub const NOBODY: Self = Self(Uuid::nil());
+}
+
+/// Reads the hyphenated form only, in either letter case, so that a resource has one address.
+pub fn parse_uuid(text: &str) -> Result<Uuid, Invalid> {
+    Hyphenated::from_str(text)
+        .map(Hyphenated::into_uuid)
+        .map_err(|_| Invalid::new("must be a UUID, such as 9b6e2a74-81cd-4f35-b0a9-2c47d5e8f160"))
+}

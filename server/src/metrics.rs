@@ -1,0 +1,109 @@
+//! What the server counts, in the Prometheus text format. No label holds anything that a user wrote.
+
+use std::{fmt, time::Duration};
+
+use prometheus_client::{
+    encoding::{EncodeLabelSet, text},
+    metrics::{
+        counter::Counter,
+        family::Family,
+        gauge::Gauge,
+        histogram::{Histogram, exponential_buckets},
+    },
+    registry::Registry,
+};
+
+pub struct Metrics {
+    registry: Registry,
+    requests: Family<Request, Counter>,
+    durations: Family<Request, Histogram>,
+    verifications: [Counter; OUTCOMES.len()],
+    cache_hits: Counter,
+    cache_misses: Counter,
+    cache_entries: Gauge,
+    database_errors: Counter,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash, EncodeLabelSet)]
+pub struct Request {
+    pub method: &'static str,
+    /// The pattern, never the path.
+    pub route: &'static str,
+    pub status: u16,
+}
+
+/// How checking a presented secret ended.
+#[derive(Clone, Copy, Debug)]
+pub enum Outcome {
+    Live,
+    Malformed,
+    Unknown,
+    Expired,
+    Disabled,
+    Unavailable,
+}
+
+/// The labels of [`Outcome`], in its order.
+const OUTCOMES: [&str; 6] = ["live", "malformed", "unknown", "expired", "disabled", "unavailable"];
+
+impl Metrics {
+    pub fn new() -> Self {
+        let verifications = Family::<[(&str, &str); 1], Counter>::default();
+        let mut metrics = Self {
+            registry: Registry::default(),
+            requests: Family::default(),
+            // From 100 µs to just past the longest wait for the database.
+            durations: Family::new_with_constructor(|| {
+                Histogram::new(exponential_buckets(0.0001, 4.0, 9))
+            }),
+            verifications: OUTCOMES
+                .map(|name| verifications.get_or_create_owned(&[("outcome", name)])),
+            cache_hits: Counter::default(),
+            cache_misses: Counter::default(),
+            cache_entries: Gauge::default(),
+            database_errors: Counter::default(),
+        };
+        let jeton = metrics.registry.sub_registry_with_prefix("jeton");
+        jeton.register("http_requests", "Requests answered", metrics.requests.clone());
+        jeton.register(
+            "http_request_duration_seconds",
+            "Time to answer",
+            metrics.durations.clone(),
+        );
+        jeton.register("verifications", "Secrets checked", verifications);
+        jeton.register("cache_hits", "Secrets found in the cache", metrics.cache_hits.clone());
+        jeton.register("cache_misses", "Secrets looked up", metrics.cache_misses.clone());
+        jeton.register("cache_entries", "Secrets in the cache", metrics.cache_entries.clone());
+        jeton.register(
+            "database_errors",
+            "Work that the database failed",
+            metrics.database_errors.clone(),
+        );
+        metrics
+    }
+
+    pub fn count_request(&self, request: &Request, took: Duration) {
+        self.requests.get_or_create(request).inc();
+        self.durations.get_or_create(request).observe(took.as_secs_f64());
+    }
+
+    pub fn count_verification(&self, outcome: Outcome) {
+        self.verifications[outcome as usize].inc();
+    }
+
+    pub fn count_cache(&self, hits: usize, misses: usize, entries: usize) {
+        self.cache_hits.inc_by(hits as u64);
+        self.cache_misses.inc_by(misses as u64);
+        self.cache_entries.set(entries.try_into().unwrap_or(i64::MAX));
+    }
+
+    pub fn count_database_error(&self) {
+        self.database_errors.inc();
+    }
+}
+
+impl fmt::Display for Metrics {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        text::encode(f, &self.registry)
+    }
+}

@@ -1,0 +1,9 @@
+//! The tables as sea-orm entities, and the way between their rows and the domain's types.
+
+pub mod account;
+pub mod event;
+pub mod metadata;
+pub mod secret;
+pub mod token;
+pub mod token_use;
+pub mod user;

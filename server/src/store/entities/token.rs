@@ -1,0 +1,86 @@
+//! The `tokens` table.
+
+use sea_orm::{FromQueryResult, entity::prelude::*};
+
+use super::metadata;
+use crate::{
+    domain::{
+        name::Name,
+        scope::Scopes,
+        time::Timestamp,
+        token::{Bounds, Token},
+    },
+    store::Error,
+};
+
+#[derive(Clone, Debug, DeriveEntityModel)]
+#[sea_orm(table_name = "tokens")]
+pub struct Model {
+    #[sea_orm(primary_key, auto_increment = false)]
+    pub id: String,
+    pub user_id: String,
+    pub name: String,
+    pub hint: String,
+    /// Separated by spaces. Null is no limit, and empty is no scope.
+    pub scopes: Option<String>,
+    pub expires_at: Option<i64>,
+    pub created_by_token: Option<String>,
+    pub labels: String,
+    pub created_at: i64,
+    pub created_by: String,
+    pub modified_at: i64,
+    pub modified_by: Option<String>,
+    pub revision: i64,
+}
+
+#[derive(Clone, Copy, Debug, EnumIter, DeriveRelation)]
+pub enum Relation {
+    #[sea_orm(
+        belongs_to = "super::token_use::Entity",
+        from = "Column::Id",
+        to = "super::token_use::Column::TokenId"
+    )]
+    LastUse,
+}
+
+impl ActiveModelBehavior for ActiveModel {}
+
+impl From<&Token> for Model {
+    fn from(token: &Token) -> Self {
+        let Token { bounds, metadata, .. } = token;
+        Self {
+            id: token.id.to_string(),
+            user_id: token.user_id.to_string(),
+            name: token.name.as_str().to_owned(),
+            hint: token.hint.clone(),
+            scopes: bounds.scopes.as_ref().map(|scopes| scopes.as_str().to_owned()),
+            expires_at: bounds.expires_at.map(|time| time.0),
+            created_by_token: token.created_by_token.map(|id| id.to_string()),
+            labels: metadata::stored_labels(&metadata.labels),
+            created_at: metadata.created_at.0,
+            created_by: metadata.created_by.to_string(),
+            modified_at: metadata.modified_at.0,
+            modified_by: metadata.modified_by.map(|id| id.to_string()),
+            revision: metadata.revision,
+        }
+    }
+}
+
+/// Reads a row of `tokens` joined with its last use.
+pub fn read(row: &QueryResult) -> Result<Token, Error> {
+    let token = Model::from_query_result(row, "")?;
+    Ok(Token {
+        id: token.id.parse()?,
+        user_id: token.user_id.parse()?,
+        name: Name::from_stored(token.name),
+        hint: token.hint,
+        bounds: bounds(token.scopes, token.expires_at),
+        created_by_token: token.created_by_token.as_deref().map(str::parse).transpose()?,
+        last_used_at: row.try_get::<Option<i64>>("", "used_at")?.map(Timestamp),
+        metadata: metadata::Columns::from_query_result(row, "")?.try_into()?,
+    })
+}
+
+pub fn bounds(scopes: Option<String>, expires_at: Option<i64>) -> Bounds {
+    Bounds { scopes: scopes.map(Scopes::from_stored), expires_at: expires_at.map(Timestamp) }
+}

@@ -1,0 +1,74 @@
+//! The `users` table.
+
+use sea_orm::{FromQueryResult, entity::prelude::*};
+
+use super::metadata;
+use crate::{
+    domain::user::{Email, User},
+    store::Error,
+};
+
+#[derive(Clone, Debug, DeriveEntityModel)]
+#[sea_orm(table_name = "users")]
+pub struct Model {
+    #[sea_orm(primary_key, auto_increment = false)]
+    pub id: String,
+    pub account_id: String,
+    pub email: String,
+    /// Folded here, since the two databases don't agree on letter case.
+    pub email_key: String,
+    pub first_name: String,
+    pub last_name: String,
+    pub auth_id: String,
+    pub role: String,
+    pub is_enabled: bool,
+    pub labels: String,
+    pub created_at: i64,
+    pub created_by: String,
+    pub modified_at: i64,
+    pub modified_by: Option<String>,
+    pub revision: i64,
+}
+
+#[derive(Clone, Copy, Debug, EnumIter, DeriveRelation)]
+pub enum Relation {}
+
+impl ActiveModelBehavior for ActiveModel {}
+
+impl From<&User> for Model {
+    fn from(user: &User) -> Self {
+        let metadata = &user.metadata;
+        Self {
+            id: user.id.to_string(),
+            account_id: user.account_id.to_string(),
+            email: user.email.as_str().to_owned(),
+            email_key: user.email.key(),
+            first_name: user.first_name.clone(),
+            last_name: user.last_name.clone(),
+            auth_id: user.auth_id.clone(),
+            role: user.role.to_string(),
+            is_enabled: user.is_enabled,
+            labels: metadata::stored_labels(&metadata.labels),
+            created_at: metadata.created_at.0,
+            created_by: metadata.created_by.to_string(),
+            modified_at: metadata.modified_at.0,
+            modified_by: metadata.modified_by.map(|id| id.to_string()),
+            revision: metadata.revision,
+        }
+    }
+}
+
+pub fn read(row: &QueryResult) -> Result<User, Error> {
+    let user = Model::from_query_result(row, "")?;
+    Ok(User {
+        id: user.id.parse()?,
+        account_id: user.account_id.parse()?,
+        email: Email::from_stored(user.email),
+        first_name: user.first_name,
+        last_name: user.last_name,
+        auth_id: user.auth_id,
+        role: user.role.parse()?,
+        is_enabled: user.is_enabled,
+        metadata: metadata::Columns::from_query_result(row, "")?.try_into()?,
+    })
+}

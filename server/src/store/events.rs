@@ -1,0 +1,48 @@
+//! Reading the audit trail.
+
+use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, QueryTrait, sea_query::Expr};
+
+use super::{
+    Constants, Error, Store,
+    entities::event::{self, Column},
+    list::{self, Source},
+    patiently,
+};
+use crate::domain::{
+    event::{Event, EventField},
+    id::AccountId,
+    list::{ListQuery, Page},
+};
+
+impl Store {
+    pub async fn events(
+        &self,
+        account_id: AccountId,
+        query: &ListQuery<EventField>,
+        constants: Constants,
+    ) -> Result<Page<Event>, Error> {
+        let rows = event::Entity::find().filter(Column::AccountId.eq(account_id.to_string()));
+        let source = Source {
+            rows: rows.into_query(),
+            expression: move |field| expression(field, constants),
+            read: event::read,
+        };
+        patiently(list::page(&self.reader, source, query)).await
+    }
+}
+
+fn expression(field: EventField, constants: Constants) -> Expr {
+    match field {
+        EventField::Id => Expr::col(Column::Id),
+        EventField::Type => Expr::val(constants.media_type),
+        EventField::Version => Expr::val(constants.version),
+        EventField::Name => Expr::col(Column::Name),
+        EventField::Time => Expr::col(Column::HappenedAt),
+        EventField::ResourceId => Expr::col(Column::ResourceId),
+        EventField::ResourceName => Expr::col(Column::ResourceName),
+        EventField::UserId => Expr::col(Column::UserId),
+        EventField::ActorUserId => Expr::col(Column::ActorUserId),
+        EventField::ActorTokenId => Expr::col(Column::ActorTokenId),
+        EventField::CorrelationId => Expr::col(Column::CorrelationId),
+    }
+}

@@ -1,0 +1,75 @@
+//! One connection outside any pool. A pool costs two more round trips for each query, which the
+//! verifier cannot spare, and hides why a connection failed, which start-up must say.
+
+use sea_orm::{DbBackend, QueryResult};
+use sqlx::{ConnectOptions, Connection, Executor, PgConnection, SqliteConnection};
+
+use super::location::{Location, POSTGRES_SETTINGS, sqlite_options};
+
+/// A link only ever reads by key. PostgreSQL would otherwise plan each query anew, or keep a plan
+/// that scans a table because it was small at the time.
+const BY_INDEX: &str = "SET plan_cache_mode = force_generic_plan; SET enable_seqscan = off";
+
+/// A connection that only reads.
+pub(super) enum Link {
+    Sqlite(SqliteConnection),
+    Postgres(Box<PgConnection>),
+}
+
+/// The one value that a query binds, if any.
+pub(super) enum Argument {
+    None,
+    Number(i64),
+    Text(String),
+}
+
+impl Link {
+    pub async fn connect(location: &Location) -> sqlx::Result<Self> {
+        match location {
+            Location::Sqlite(path) => {
+                sqlite_options(path).read_only(true).connect().await.map(Self::Sqlite)
+            }
+            Location::Postgres(options) => {
+                let mut connection = options.connect().await?;
+                connection.execute(POSTGRES_SETTINGS).await?;
+                connection.execute(BY_INDEX).await?;
+                Ok(Self::Postgres(Box::new(connection)))
+            }
+        }
+    }
+
+    pub fn backend(&self) -> DbBackend {
+        match self {
+            Self::Sqlite(_) => DbBackend::Sqlite,
+            Self::Postgres(_) => DbBackend::Postgres,
+        }
+    }
+
+    pub async fn query(
+        &mut self,
+        sql: &'static str,
+        argument: Argument,
+    ) -> sqlx::Result<Vec<QueryResult>> {
+        macro_rules! run {
+            ($connection:expr) => {{
+                let query = match argument {
+                    Argument::None => sqlx::query(sql),
+                    Argument::Number(number) => sqlx::query(sql).bind(number),
+                    Argument::Text(text) => sqlx::query(sql).bind(text),
+                };
+                Ok(query.fetch_all($connection).await?.into_iter().map(Into::into).collect())
+            }};
+        }
+        match self {
+            Self::Sqlite(connection) => run!(connection),
+            Self::Postgres(connection) => run!(&mut **connection),
+        }
+    }
+
+    pub async fn close(self) -> sqlx::Result<()> {
+        match self {
+            Self::Sqlite(connection) => connection.close().await,
+            Self::Postgres(connection) => connection.close().await,
+        }
+    }
+}

@@ -1,0 +1,156 @@
+//! Turns a list query into SQL, for any table. Every value in it is bound.
+
+use sea_orm::{
+    ConnectionTrait, DbBackend, QueryResult,
+    sea_query::{Asterisk, Expr, ExprTrait, Func, Order, Query, SelectStatement},
+};
+
+use super::Error;
+use crate::domain::{
+    id::parse_uuid,
+    list::{
+        Column, Comparison, Condition, Field, Kind, ListQuery, Operator, Page, Position, Value,
+    },
+    time::Timestamp,
+};
+
+/// The fields that have one value for a whole list, and so no column.
+#[derive(Clone, Copy, Debug)]
+pub struct Constants {
+    pub media_type: &'static str,
+    pub version: &'static str,
+}
+
+/// A collection as SQL sees it.
+pub(super) struct Source<T, E> {
+    /// Selects all of it. The rows have an `id` column, and `labels` if the resource has any.
+    pub rows: SelectStatement,
+    /// The value of a field.
+    pub expression: E,
+    pub read: fn(&QueryResult) -> Result<T, Error>,
+}
+
+pub(super) async fn page<F: Field, T>(
+    db: &impl ConnectionTrait,
+    source: Source<T, impl Fn(F) -> Expr>,
+    query: &ListQuery<F>,
+) -> Result<Page<T>, Error> {
+    let dialect = Dialect(db.get_database_backend());
+    let value_of =
+        |column: Column<F>| dialect.by_code_point(column.kind, (source.expression)(column.field));
+
+    let mut select = source.rows;
+    for condition in &query.filter.conditions {
+        select.and_where(match condition {
+            Condition::Field(column, comparison) => dialect.compare(value_of(*column), comparison),
+            Condition::Label { name, value } => dialect.any_label(name.as_ref(), value.as_ref()),
+        });
+    }
+    let count = if query.count { Some(count(db, select.clone()).await?) } else { None };
+
+    let column = query.order.column;
+    let key = missing_last(column, value_of(column));
+    if let Some(after) = &query.after {
+        // Comparing the pair lets an index start at the position, so a deep page costs no more.
+        let row = Expr::tuple([key.clone(), Expr::col("id")]);
+        let position = Expr::tuple([bind(&after.key), Expr::val(after.id.to_string())]);
+        select.and_where(if query.order.descending { row.lt(position) } else { row.gt(position) });
+    }
+    let direction = if query.order.descending { Order::Desc } else { Order::Asc };
+    select
+        .expr_as(key, "sort_key")
+        .order_by("sort_key", direction.clone())
+        .order_by("id", direction);
+    // One more than the page, to learn whether any remain.
+    let mut rows = db.query_all(select.limit(query.limit + 1).offset(query.skip)).await?;
+
+    let more_remain = rows.len() as u64 > query.limit;
+    rows.truncate(rows.len() - usize::from(more_remain));
+    let last = rows.last().filter(|_| more_remain).map(|row| position(column.kind, row));
+    Ok(Page {
+        items: rows.iter().map(source.read).collect::<Result<_, _>>()?,
+        next: last.transpose()?.map(|last| query.continue_token(last)),
+        count,
+    })
+}
+
+pub(super) async fn count(
+    db: &impl ConnectionTrait,
+    mut rows: SelectStatement,
+) -> Result<u64, Error> {
+    let row = db.query_one(rows.clear_selects().expr(Expr::col(Asterisk).count())).await?;
+    let count: i64 = row.map_or(Ok(0), |row| row.try_get_by_index(0))?;
+    Ok(count.unsigned_abs())
+}
+
+fn position(kind: Kind, row: &QueryResult) -> Result<Position, Error> {
+    let key = match kind {
+        Kind::Time => Value::Time(Timestamp(row.try_get("", "sort_key")?)),
+        Kind::Text | Kind::Name | Kind::Id => Value::Text(row.try_get("", "sort_key")?),
+    };
+    Ok(Position { key, id: parse_uuid(&row.try_get::<String>("", "id")?)? })
+}
+
+/// Stands a greatest value in for a missing one. Only times and ids can be missing.
+fn missing_last<F>(column: Column<F>, value: Expr) -> Expr {
+    let greatest = if column.kind == Kind::Time { Expr::val(i64::MAX) } else { Expr::val("~") };
+    if column.is_optional { Func::coalesce([value, greatest]).into() } else { value }
+}
+
+fn bind(value: &Value) -> Expr {
+    match value {
+        Value::Text(text) => Expr::val(text.as_str()),
+        Value::Time(time) => Expr::val(time.0),
+    }
+}
+
+/// The few things that the two databases spell differently.
+#[derive(Clone, Copy)]
+struct Dialect(DbBackend);
+
+impl Dialect {
+    fn is_postgres(self) -> bool {
+        self.0 == DbBackend::Postgres
+    }
+
+    /// The columns have this collation already, but a computed value has the database's.
+    fn by_code_point(self, kind: Kind, value: Expr) -> Expr {
+        if self.is_postgres() && kind != Kind::Time {
+            Expr::cust_with_expr(r#"$1 COLLATE "C""#, value)
+        } else {
+            value
+        }
+    }
+
+    fn compare(self, left: Expr, comparison: &Comparison) -> Expr {
+        let right = bind(&comparison.value);
+        match comparison.operator {
+            Operator::Equal => left.eq(right),
+            Operator::Less => left.lt(right),
+            Operator::Greater => left.gt(right),
+            Operator::AtMost => left.lte(right),
+            Operator::AtLeast => left.gte(right),
+            Operator::Contains => {
+                let find = if self.is_postgres() { "strpos" } else { "instr" };
+                Func::cust(find).args([left, right]).gt(0)
+            }
+        }
+    }
+
+    fn any_label(self, name: Option<&Comparison>, value: Option<&Comparison>) -> Expr {
+        let elements = if self.is_postgres() {
+            Func::cust("json_array_elements").arg(Expr::col("labels").cast_as("json"))
+        } else {
+            Func::cust("json_each").arg(Expr::col("labels"))
+        };
+        let mut labels = Query::select();
+        labels.expr(Expr::cust("1")).from_function(elements, "label");
+        for (part, comparison) in
+            [("(label.value ->> 'name')", name), ("(label.value ->> 'value')", value)]
+        {
+            let part = self.by_code_point(Kind::Text, Expr::cust(part));
+            labels.and_where_option(comparison.map(|comparison| self.compare(part, comparison)));
+        }
+        Expr::exists(labels)
+    }
+}

@@ -1,0 +1,131 @@
+//! Where the database is, and the settings of each connection to it.
+
+use std::{
+    fmt,
+    path::{self, PathBuf},
+    str::FromStr,
+    time::Duration,
+};
+
+use sea_orm::DatabaseConnection;
+use sqlx::{
+    ConnectOptions, Connection, Database, Executor,
+    pool::PoolOptions,
+    postgres::PgConnectOptions,
+    sqlite::{SqliteConnectOptions, SqliteJournalMode, SqliteSynchronous},
+};
+
+use super::{OpenError, PATIENCE};
+
+/// Reads under `/accounts` that run at once. Verification has connections of its own.
+const READERS: u32 = 4;
+/// SQLite waits for a lock in ever longer sleeps, and would miss the short gaps that a busy server
+/// leaves. So the writer waits only this long at a time, and tries again.
+const LOCK_POLL: Duration = Duration::from_millis(3);
+/// The server's side of [`PATIENCE`]. The second limit takes the write lock from a frozen replica
+/// before the others give up waiting for it.
+pub(super) const POSTGRES_SETTINGS: &str =
+    "SET statement_timeout = '4s'; SET idle_in_transaction_session_timeout = '3s'; SET jit = off";
+
+/// It has no `Debug`, and its `Display` has no password.
+#[derive(Clone)]
+pub enum Location {
+    Sqlite(PathBuf),
+    Postgres(Box<PgConnectOptions>),
+}
+
+impl Location {
+    pub(super) fn reader(&self) -> DatabaseConnection {
+        self.pool(READERS, |sqlite| sqlite.pragma("query_only", "ON"))
+    }
+
+    pub(super) fn writer(&self) -> DatabaseConnection {
+        self.pool(1, |sqlite| sqlite.journal_mode(SqliteJournalMode::Wal).busy_timeout(LOCK_POLL))
+    }
+
+    /// A pool that connects when it is first used.
+    pub(super) fn pool(
+        &self,
+        size: u32,
+        adjust: fn(SqliteConnectOptions) -> SqliteConnectOptions,
+    ) -> DatabaseConnection {
+        match self {
+            Self::Sqlite(path) => pool_options::<sqlx::Sqlite>(size)
+                .test_before_acquire(false)
+                .connect_lazy_with(adjust(sqlite_options(path)))
+                .into(),
+            Self::Postgres(options) => pool_options::<sqlx::Postgres>(size)
+                .after_connect(|connection, _| {
+                    Box::pin(async { connection.execute(POSTGRES_SETTINGS).await.map(drop) })
+                })
+                // The pool's own check has no time limit, so a connection that hangs would keep
+                // its place in the pool for good.
+                .after_release(|connection, _| {
+                    Box::pin(async {
+                        let ping = tokio::time::timeout(PATIENCE, connection.ping()).await;
+                        ping.unwrap_or(Err(sqlx::Error::PoolTimedOut)).map(|()| true)
+                    })
+                })
+                .connect_lazy_with((**options).clone())
+                .into(),
+        }
+    }
+}
+
+fn pool_options<D: Database>(size: u32) -> PoolOptions<D> {
+    PoolOptions::new().max_connections(size).acquire_timeout(PATIENCE)
+}
+
+pub(super) fn sqlite_options(path: &path::Path) -> SqliteConnectOptions {
+    SqliteConnectOptions::new()
+        .filename(path)
+        .synchronous(SqliteSynchronous::Full)
+        .foreign_keys(true)
+        .busy_timeout(PATIENCE)
+        .disable_statement_logging()
+}
+
+impl FromStr for Location {
+    type Err = OpenError;
+
+    /// No error repeats the URL, which may hold a password.
+    fn from_str(url: &str) -> Result<Self, OpenError> {
+        let (scheme, rest) = url.trim().split_once(':').unwrap_or_default();
+        match scheme.to_ascii_lowercase().as_str() {
+            "sqlite" => {
+                let path = rest.strip_prefix("//").unwrap_or(rest);
+                // Other sea-orm programs need this option, and Jeton behaves so without it.
+                let path = path.strip_suffix("?mode=rwc").unwrap_or(path);
+                if path.contains('?') || path == ":memory:" {
+                    return Err(OpenError::Url("sqlite:// takes a file's path, and no options"));
+                }
+                let path = path::absolute(path);
+                path.map(Self::Sqlite).map_err(|_| OpenError::Url("sqlite:// needs a file's path"))
+            }
+            "postgres" | "postgresql" => {
+                let options = PgConnectOptions::from_str(url.trim()).map_err(|_| {
+                    OpenError::Url(
+                        "write postgres://USER:PASSWORD@HOST:PORT/NAME, with any special \
+                         character of the password percent-encoded",
+                    )
+                })?;
+                let name = options.get_application_name().unwrap_or("jeton").to_owned();
+                let options = options.application_name(&name).disable_statement_logging();
+                Ok(Self::Postgres(Box::new(options)))
+            }
+            _ => Err(OpenError::Url("it must start with sqlite:// or postgres://")),
+        }
+    }
+}
+
+impl fmt::Display for Location {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Sqlite(path) => path.display().fmt(f),
+            // Not the database's name: a password with an unescaped `/` ends up in it.
+            Self::Postgres(options) => {
+                write!(f, "PostgreSQL at {}:{}", options.get_host(), options.get_port())
+            }
+        }
+    }
+}

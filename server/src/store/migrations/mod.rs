@@ -1,0 +1,40 @@
+//! The schema's history. A released migration is never edited: add another.
+
+mod m0001_schema;
+
+use std::time::Duration;
+
+use sea_orm::{DynIden, sea_query::IntoIden};
+use sea_orm_migration::{MigrationTrait, MigratorTrait};
+
+use super::{Error, Location, transaction};
+
+/// Its presence also marks a database as Jeton's.
+pub(super) const TABLE: &str = "jeton_migrations";
+/// Long enough to wait for another replica that is migrating a large database.
+const PATIENCE: Duration = Duration::from_secs(600);
+
+struct Migrator;
+
+impl MigratorTrait for Migrator {
+    fn migrations() -> Vec<Box<dyn MigrationTrait>> {
+        vec![Box::new(m0001_schema::Migration)]
+    }
+
+    fn migration_table_name() -> DynIden {
+        TABLE.into_iden()
+    }
+}
+
+pub(super) fn names() -> Vec<String> {
+    Migrator::migrations().iter().map(|migration| migration.name().to_owned()).collect()
+}
+
+/// Applies what is pending, all or nothing. The migrator takes no lock itself.
+pub(super) async fn run(location: &Location) -> Result<(), Error> {
+    let db = location.writer();
+    let transaction = transaction::begin(&db, PATIENCE).await?;
+    Migrator::up(&transaction, None).await?;
+    transaction.commit().await?;
+    Ok(db.close().await?)
+}

@@ -1,0 +1,161 @@
+//! Opening a database: make sure that it is Jeton's before anything writes to it, then migrate it.
+
+use std::{
+    fs::{self, File},
+    io,
+    path::Path,
+};
+
+use sea_orm::{DbBackend, QueryResult};
+
+use super::{
+    Error, Location, Store, error,
+    link::{Argument, Link},
+    migrations, patiently,
+    writer::Writer,
+};
+
+#[derive(Debug, thiserror::Error)]
+pub enum OpenError {
+    #[error("the database URL is not valid: {0}")]
+    Url(&'static str),
+    #[error("cannot open the database {location}: {cause}")]
+    Refused { location: String, cause: String },
+}
+
+/// What to do where there is no Jeton database yet.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum IfMissing {
+    Create,
+    /// For commands that need existing data, where it can only mean a mistyped `--database`.
+    Refuse,
+}
+
+/// Why a database can't be used, in words that follow its location.
+#[derive(Debug, thiserror::Error)]
+enum Obstacle {
+    #[error("there is no Jeton database there; check --database, or run jeton serve first")]
+    Missing,
+    #[error("it has tables that aren't Jeton's; give Jeton an empty database of its own")]
+    Foreign,
+    #[error("it is from a newer Jeton (migration {0:?}); upgrade this one")]
+    Newer(String),
+    #[error("its encoding is {0}; create it with ENCODING 'UTF8'")]
+    Encoding(String),
+    #[error("it is a standby, which could accept a revoked token; use the primary")]
+    Standby,
+    #[error("it is a folder, not a file")]
+    Folder,
+    #[error(transparent)]
+    File(#[from] io::Error),
+    #[error("{}", error::cause(.0))]
+    Driver(#[from] sqlx::Error),
+    #[error(transparent)]
+    Row(#[from] sea_orm::DbErr),
+    #[error(transparent)]
+    Store(#[from] Error),
+}
+
+impl Store {
+    pub async fn open(location: Location, if_missing: IfMissing) -> Result<Self, OpenError> {
+        match prepare(&location, if_missing).await {
+            Ok(()) => Ok(Self {
+                reader: location.reader(),
+                writer: Writer::start(location.clone()),
+                location,
+            }),
+            Err(obstacle) => Err(OpenError::Refused {
+                location: location.to_string(),
+                cause: obstacle.to_string(),
+            }),
+        }
+    }
+}
+
+async fn prepare(location: &Location, if_missing: IfMissing) -> Result<(), Obstacle> {
+    if let Location::Sqlite(path) = location {
+        ensure_file(path, if_missing)?;
+    }
+    let applied = patiently(async { Ok(inspect(location).await) }).await??;
+    let known = migrations::names();
+    if let Some(unknown) = applied.iter().find(|name| !known.contains(name)) {
+        return Err(Obstacle::Newer(unknown.clone()));
+    }
+    if applied.is_empty() {
+        match (if_missing, location) {
+            (IfMissing::Refuse, _) => return Err(Obstacle::Missing),
+            (IfMissing::Create, Location::Sqlite(path)) => keep_private(path)?,
+            (IfMissing::Create, Location::Postgres(_)) => {}
+        }
+    }
+    if applied.len() < known.len() {
+        migrations::run(location).await?;
+    }
+    Ok(())
+}
+
+/// Creates the file here, since SQLite would let everyone read it. Its log inherits the mode.
+fn ensure_file(path: &Path, if_missing: IfMissing) -> Result<(), Obstacle> {
+    match (path.try_exists()?, if_missing) {
+        (true, _) if path.is_dir() => Err(Obstacle::Folder),
+        (true, _) => Ok(()),
+        (false, IfMissing::Refuse) => Err(Obstacle::Missing),
+        (false, IfMissing::Create) => match create_private(path) {
+            Err(error) if error.kind() != io::ErrorKind::AlreadyExists => Err(error.into()),
+            _ => Ok(()),
+        },
+    }
+}
+
+/// Makes a new file that only its owner can read, and never overwrites one.
+pub fn create_private(path: &Path) -> io::Result<File> {
+    let mut options = File::options();
+    #[cfg(unix)]
+    std::os::unix::fs::OpenOptionsExt::mode(&mut options, 0o600);
+    options.write(true).create_new(true).open(path)
+}
+
+/// For an empty file that someone made beforehand.
+fn keep_private(path: &Path) -> io::Result<()> {
+    #[cfg(unix)]
+    fs::set_permissions(path, std::os::unix::fs::PermissionsExt::from_mode(0o600))?;
+    Ok(())
+}
+
+/// The migrations that the database has had, read without changing a byte of it.
+async fn inspect(location: &Location) -> Result<Vec<String>, Obstacle> {
+    let mut link = Link::connect(location).await?;
+    let tables = match link.backend() {
+        DbBackend::Postgres => {
+            check_server(&mut link).await?;
+            "SELECT tablename::text FROM pg_tables WHERE schemaname = current_schema()"
+        }
+        _ => "SELECT name FROM sqlite_schema WHERE type = 'table'",
+    };
+    let tables = texts(&mut link, tables).await?;
+    let applied = if tables.iter().any(|table| table == migrations::TABLE) {
+        texts(&mut link, "SELECT version FROM jeton_migrations").await?
+    } else if tables.is_empty() {
+        Vec::new()
+    } else {
+        return Err(Obstacle::Foreign);
+    };
+    link.close().await?;
+    Ok(applied)
+}
+
+async fn check_server(link: &mut Link) -> Result<(), Obstacle> {
+    if texts(link, "SELECT pg_is_in_recovery()::text").await? == ["true"] {
+        return Err(Obstacle::Standby);
+    }
+    // SQL_ASCII stores whatever bytes it is given, and so holds UTF-8 as well.
+    match texts(link, "SELECT current_setting('server_encoding')").await?.concat().as_str() {
+        "UTF8" | "SQL_ASCII" => Ok(()),
+        other => Err(Obstacle::Encoding(other.to_owned())),
+    }
+}
+
+async fn texts(link: &mut Link, sql: &'static str) -> Result<Vec<String>, Obstacle> {
+    let rows = link.query(sql, Argument::None).await?;
+    Ok(rows.iter().map(|row: &QueryResult| row.try_get_by_index(0)).collect::<Result<_, _>>()?)
+}

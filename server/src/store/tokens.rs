@@ -1,0 +1,222 @@
+//! Reading and changing tokens. Each write checks in the API's order: what is addressed, the
+//! permission, conflicts, and last the precondition.
+
+use std::time::Duration;
+
+use sea_orm::{
+    ColumnTrait, ConnectionTrait, EntityTrait, JoinType, QueryFilter, QueryOrder, QuerySelect,
+    QueryTrait, RelationTrait, Select, sea_query::Expr,
+};
+
+use super::{
+    Author, Constants, Error, Store,
+    apply::apply,
+    entities::{
+        metadata,
+        token::{self, Column},
+        token_use,
+    },
+    identities,
+    list::{self, Source},
+    patiently, users,
+    writer::Tx,
+};
+use crate::domain::{
+    change::TokenChange,
+    id::{AccountId, CorrelationId, TokenId, UserId},
+    identity::Lapse,
+    list::{ListQuery, Page},
+    policy,
+    precondition::Precondition,
+    refusal::Refusal,
+    secret::{Digest, Secret},
+    time::Timestamp,
+    token::{Token, TokenDraft, TokenField, TokenPatch},
+    user::User,
+};
+
+impl Store {
+    pub async fn create_token(
+        &self,
+        author: Author,
+        user_id: UserId,
+        draft: TokenDraft,
+        max_per_user: u64,
+    ) -> Result<(Token, Secret), Error> {
+        let secret = Secret::generate()?;
+        self.change(author, move |tx, caller, stamp| async move {
+            let holder = users::find(tx.db(), caller.account_id, user_id).await?;
+            let draft = TokenDraft { bounds: draft.bounds.or(&caller.bounds), ..draft };
+            let token = Token {
+                created_by_token: Some(caller.token_id),
+                ..Token::new(user_id, draft, secret.hint(), stamp)
+            };
+            let change = TokenChange::Create { token: token.clone(), digest: secret.digest() };
+            let permit = policy::permit(&caller, change.of(holder))?;
+            let held = token::Entity::find().filter(held_by(user_id)).into_query();
+            if list::count(tx.db(), held).await? >= max_per_user {
+                let reason = format!("is at the limit of {max_per_user} tokens; delete one first");
+                return Err(Refusal::conflict("userID", reason).into());
+            }
+            Ok((permit, (token, secret)))
+        })
+        .await
+    }
+
+    pub async fn token(
+        &self,
+        account_id: AccountId,
+        user_id: UserId,
+        token_id: TokenId,
+    ) -> Result<Token, Error> {
+        patiently(async { Ok(find(&self.reader, account_id, user_id, token_id).await?.1) }).await
+    }
+
+    /// A page of tokens, whose `state` is as of `now`.
+    pub async fn tokens(
+        &self,
+        account_id: AccountId,
+        user_id: UserId,
+        query: &ListQuery<TokenField>,
+        constants: Constants,
+        now: Timestamp,
+    ) -> Result<Page<Token>, Error> {
+        let source = Source {
+            rows: rows_of(user_id).into_query(),
+            expression: move |field| expression(field, constants, now),
+            read: token::read,
+        };
+        patiently(async {
+            users::find(&self.reader, account_id, user_id).await?;
+            list::page(&self.reader, source, query).await
+        })
+        .await
+    }
+
+    pub async fn modify_token(
+        &self,
+        author: Author,
+        (user_id, token_id): (UserId, TokenId),
+        patch: TokenPatch,
+        precondition: Precondition,
+    ) -> Result<(), Error> {
+        self.change(author, move |tx, caller, stamp| async move {
+            let (holder, token) = find(tx.db(), caller.account_id, user_id, token_id).await?;
+            let after = token.patched(&patch, stamp)?;
+            let change = TokenChange::Modify { before: token.clone(), after };
+            let permit = policy::permit(&caller, change.of(holder))?;
+            token.check_echoed_ids(&patch)?;
+            precondition.check(&token.metadata)?;
+            Ok((permit, ()))
+        })
+        .await
+    }
+
+    pub async fn rotate_token(
+        &self,
+        author: Author,
+        (user_id, token_id): (UserId, TokenId),
+        grace: Duration,
+        precondition: Precondition,
+    ) -> Result<(Token, Secret), Error> {
+        let secret = Secret::generate()?;
+        self.change(author, move |tx, caller, stamp| async move {
+            let (holder, token) = find(tx.db(), caller.account_id, user_id, token_id).await?;
+            let rotated = token.rotated(secret.hint(), stamp);
+            let change = TokenChange::Rotate {
+                token: rotated.clone(),
+                digest: secret.digest(),
+                grace_ends_at: (!grace.is_zero()).then(|| stamp.at + grace),
+            };
+            let permit = policy::permit(&caller, change.of(holder))?;
+            if token.bounds.have_expired(stamp.at) {
+                let reason = "has passed; set a later one first, or create a new token";
+                return Err(Refusal::conflict("expirationTimestamp", reason).into());
+            }
+            precondition.check(&token.metadata)?;
+            Ok((permit, (rotated, secret)))
+        })
+        .await
+    }
+
+    pub async fn delete_token(
+        &self,
+        author: Author,
+        (user_id, token_id): (UserId, TokenId),
+        precondition: Precondition,
+    ) -> Result<(), Error> {
+        self.change(author, move |tx, caller, _| async move {
+            let (holder, token) = find(tx.db(), caller.account_id, user_id, token_id).await?;
+            let permit = policy::permit(&caller, TokenChange::Delete(token.clone()).of(holder))?;
+            precondition.check(&token.metadata)?;
+            Ok((permit, ()))
+        })
+        .await
+    }
+
+    /// Deletes the token that this secret belongs to, if it still belongs to one.
+    pub async fn revoke(&self, digest: Digest, correlation_id: CorrelationId) -> Result<(), Error> {
+        let job = move |tx: Tx| async move {
+            let now = Timestamp::now();
+            let found = identities::find(tx.db(), digest).await?;
+            let Some(found) = found.filter(|found| found.lapse(now) != Some(Lapse::Replaced))
+            else {
+                return Ok(());
+            };
+            let (holder, token) =
+                find(tx.db(), found.account_id, found.user_id, found.token_id).await?;
+            apply(&tx, policy::permit_revocation(holder, token), correlation_id, now).await
+        };
+        self.writer.run(job).await
+    }
+}
+
+pub(super) async fn all_of(
+    db: &impl ConnectionTrait,
+    user_id: UserId,
+) -> Result<Vec<Token>, Error> {
+    let select = rows_of(user_id).order_by_asc(Column::CreatedAt).into_query();
+    db.query_all(&select).await?.iter().map(token::read).collect()
+}
+
+pub(super) fn held_by(user_id: UserId) -> Expr {
+    Column::UserId.eq(user_id.to_string())
+}
+
+/// A token with its holder, if the three ids belong together.
+async fn find(
+    db: &impl ConnectionTrait,
+    account_id: AccountId,
+    user_id: UserId,
+    token_id: TokenId,
+) -> Result<(User, Token), Error> {
+    let holder = users::find(db, account_id, user_id).await?;
+    let select = rows_of(user_id).filter(Column::Id.eq(token_id.to_string())).into_query();
+    let row = db.query_one(&select).await?.ok_or(Refusal::NotFound)?;
+    Ok((holder, token::read(&row)?))
+}
+
+fn rows_of(user_id: UserId) -> Select<token::Entity> {
+    token::Entity::find()
+        .column(token_use::Column::UsedAt)
+        .join(JoinType::LeftJoin, token::Relation::LastUse.def())
+        .filter(held_by(user_id))
+}
+
+fn expression(field: TokenField, constants: Constants, now: Timestamp) -> Expr {
+    match field {
+        TokenField::Id => Expr::col(Column::Id),
+        TokenField::Name => Expr::col(Column::Name),
+        TokenField::UserId => Expr::col(Column::UserId),
+        TokenField::Type => Expr::val(constants.media_type),
+        TokenField::Version => Expr::val(constants.version),
+        TokenField::State => {
+            Expr::case(Column::ExpiresAt.lte(now.0), "expired").finally("active").into()
+        }
+        TokenField::Hint => Expr::col(Column::Hint),
+        TokenField::ExpiresAt => Expr::col(Column::ExpiresAt),
+        TokenField::LastUsedAt => Expr::col(token_use::Column::UsedAt),
+        TokenField::CreatedByToken => Expr::col(Column::CreatedByToken),
+        TokenField::Metadata(field) => metadata::expression(field),
+    }
+}

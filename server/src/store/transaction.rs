@@ -1,0 +1,44 @@
+//! The write lock. One transaction writes at a time, over all processes and on either database.
+//!
+//! That puts revisions in commit order, and makes every check-then-write safe with no further
+//! locking.
+
+use std::time::{Duration, Instant};
+
+use sea_orm::{
+    ConnectionTrait, DatabaseConnection, DatabaseTransaction, DbBackend, IsolationLevel,
+    SqliteTransactionMode, TransactionOptions, TransactionTrait,
+};
+
+use super::{Error, error::is_busy};
+
+/// The key is "jeton" in ASCII. Advisory locks are per database, and end with the transaction.
+const POSTGRES_LOCK: &str = "SELECT pg_advisory_xact_lock(456968662894)";
+
+/// Begins a transaction that holds the write lock, and waits at most `patience` for it.
+pub(super) async fn begin(
+    db: &DatabaseConnection,
+    patience: Duration,
+) -> Result<DatabaseTransaction, Error> {
+    if db.get_database_backend() == DbBackend::Postgres {
+        // A stricter level would take its snapshot before the lock is held.
+        let transaction = db.begin_with_config(Some(IsolationLevel::ReadCommitted), None).await?;
+        let limit = format!("SET LOCAL statement_timeout = {}", patience.as_millis());
+        transaction.execute_unprepared(&format!("{limit}; {POSTGRES_LOCK}")).await?;
+        return Ok(transaction);
+    }
+    let immediate = TransactionOptions {
+        sqlite_transaction_mode: Some(SqliteTransactionMode::Immediate),
+        ..TransactionOptions::default()
+    };
+    let started = Instant::now();
+    loop {
+        match db.begin_with_options(immediate).await {
+            // This also covers two first connections that collide while switching to WAL.
+            Err(error) if is_busy(&error) && started.elapsed() < patience => {
+                tokio::time::sleep(Duration::from_millis(1)).await;
+            }
+            outcome => return Ok(outcome?),
+        }
+    }
+}

@@ -1,0 +1,163 @@
+//! Where one worker's requests wait for a fresh read, and share it.
+
+use std::{collections::HashMap, sync::Arc};
+
+use tokio::sync::{mpsc, oneshot};
+
+use super::Verifier;
+use crate::{
+    domain::{
+        identity::{Identity, Lapse},
+        secret::Digest,
+        time::Timestamp,
+    },
+    metrics::Outcome,
+    store::{Error, Watcher, patiently},
+};
+
+type Answer = Result<Option<Arc<Identity>>, Error>;
+
+/// The way in for one worker thread. It has a database connection of its own.
+pub struct Gate {
+    verifier: Arc<Verifier>,
+    /// Each connection waits for one thing at a time, so the limit on connections bounds this.
+    queue: mpsc::UnboundedSender<Waiter>,
+}
+
+struct Waiter {
+    digest: Digest,
+    answer: oneshot::Sender<Answer>,
+}
+
+impl Gate {
+    /// Starts the gate's task on the calling thread's runtime.
+    pub fn open(verifier: Arc<Verifier>) -> Self {
+        let (queue, waiters) = mpsc::unbounded_channel();
+        let keeper = Keeper { watcher: verifier.store.watcher(), verifier: verifier.clone() };
+        tokio::spawn(keeper.run(waiters));
+        Self { verifier, queue }
+    }
+
+    /// The identity of a presented secret, if it is live and `accept` agrees. That counts as a use.
+    pub async fn verify(
+        &self,
+        secret: &[u8],
+        accept: impl FnOnce(&Identity) -> bool,
+    ) -> Result<Option<(Digest, Arc<Identity>)>, Error> {
+        let count = |outcome| self.verifier.metrics.count_verification(outcome);
+        let Some(digest) = Digest::of_presented(secret) else {
+            count(Outcome::Malformed);
+            return Ok(None);
+        };
+        let found = self.find(digest).await.inspect_err(|_| count(Outcome::Unavailable))?;
+        let Some(identity) = found.filter(|identity| accept(identity)) else {
+            count(Outcome::Unknown);
+            return Ok(None);
+        };
+        let now = Timestamp::now();
+        let lapse = identity.lapse(now);
+        count(match lapse {
+            None => Outcome::Live,
+            Some(Lapse::Expired | Lapse::Replaced) => Outcome::Expired,
+            Some(Lapse::Disabled) => Outcome::Disabled,
+        });
+        Ok(lapse.is_none().then(|| {
+            self.verifier.usage.note(identity.token_id, now);
+            (digest, identity)
+        }))
+    }
+
+    /// What is known of a secret, live or not, as of some moment after this call began.
+    pub async fn find(&self, digest: Digest) -> Answer {
+        let (answer, answered) = oneshot::channel();
+        // If the keeper has gone, the waiter is dropped, and that is reported below.
+        self.queue.send(Waiter { digest, answer }).ok();
+        answered.await.unwrap_or_else(|_| Err(Error::Unavailable("shutting down".to_owned())))
+    }
+}
+
+/// The task behind a gate.
+struct Keeper {
+    verifier: Arc<Verifier>,
+    watcher: Watcher,
+}
+
+impl Keeper {
+    async fn run(mut self, mut queue: mpsc::UnboundedReceiver<Waiter>) {
+        let mut waiters = Vec::new();
+        // The batch is closed before its read begins. Whoever arrives later waits for the next.
+        while queue.recv_many(&mut waiters, usize::MAX).await > 0 {
+            let served = patiently(async {
+                // A connection that was cut while idle fails once, and is then replaced.
+                match self.serve(&mut waiters).await {
+                    Err(Error::Unavailable(_)) => self.serve(&mut waiters).await,
+                    outcome => outcome,
+                }
+            });
+            if let Err(error) = served.await {
+                // Those who queued behind a read that hung have waited long enough too.
+                let queued = std::iter::from_fn(|| queue.try_recv().ok());
+                for waiter in waiters.drain(..).chain(queued) {
+                    waiter.answer.send(Err(error.clone())).ok();
+                }
+            }
+        }
+    }
+
+    /// Answers the waiters, and leaves in the list those that it could not.
+    async fn serve(&mut self, waiters: &mut Vec<Waiter>) -> Result<(), Error> {
+        self.catch_up().await?;
+        self.answer_hits(waiters);
+        if waiters.is_empty() { Ok(()) } else { self.answer_misses(waiters).await }
+    }
+
+    /// The freshness read. When it returns, the cache has forgotten everything that was changed
+    /// before it was called.
+    async fn catch_up(&mut self) -> Result<(), Error> {
+        let cache = &self.verifier.cache;
+        loop {
+            let mark = cache.lock().mark();
+            let history = self.watcher.since(mark.number).await?;
+            if history.first().map(|first| first.mark) != Some(mark) {
+                // The history was pruned past the mark, or is another one after a restore.
+                let head = self.watcher.head().await?;
+                let mut cache = cache.lock();
+                if cache.mark() == mark {
+                    cache.reset(head);
+                    return Ok(());
+                }
+            } else if cache.lock().follow(&history) && history.len() < Watcher::PAGE {
+                return Ok(());
+            }
+            // There is more to read, or another gate moved the cache meanwhile.
+        }
+    }
+
+    fn answer_hits(&self, waiters: &mut Vec<Waiter>) {
+        let asked = waiters.len();
+        let cache = self.verifier.cache.lock();
+        for waiter in std::mem::take(waiters) {
+            match cache.get(&waiter.digest) {
+                Some(identity) => drop(waiter.answer.send(Ok(Some(identity)))),
+                None => waiters.push(waiter),
+            }
+        }
+        self.verifier.metrics.count_cache(asked - waiters.len(), waiters.len(), cache.len());
+    }
+
+    async fn answer_misses(&mut self, waiters: &mut Vec<Waiter>) -> Result<(), Error> {
+        let digests: Vec<Digest> = waiters.iter().map(|waiter| waiter.digest).collect();
+        let rows = self.watcher.look_up(&digests).await?;
+        let mut found = HashMap::new();
+        let mut cache = self.verifier.cache.lock();
+        for (digest, identity, read_at) in rows {
+            let identity = Arc::new(identity);
+            cache.insert(digest, identity.clone(), read_at);
+            found.insert(digest, identity);
+        }
+        for waiter in waiters.drain(..) {
+            waiter.answer.send(Ok(found.get(&waiter.digest).cloned())).ok();
+        }
+        Ok(())
+    }
+}
