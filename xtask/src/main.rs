@@ -1,6 +1,7 @@
 //! `cargo xtask`: reads the command line and dispatches.
 
 use std::path::PathBuf;
+use std::process::ExitCode;
 
 use clap::Parser;
 use xtask::{ci, drift, fuzz, interop, tools};
@@ -31,13 +32,16 @@ enum Task {
     Clients,
 }
 
-fn main() -> anyhow::Result<()> {
-    match Task::parse() {
+fn main() -> ExitCode {
+    let outcome = match Task::parse() {
         Task::Ci { steps } => ci::run(&steps),
         Task::Drift { contract } => drift::run(&contract.unwrap_or_else(tools::contract)),
         Task::Lint => interop::lint(),
         Task::Fuzz(options) => fuzz::run(&options),
         Task::Browser { screenshot } => interop::browser(screenshot.as_deref()),
         Task::Clients => interop::clients(),
-    }
+    };
+    let Err(error) = outcome else { return ExitCode::SUCCESS };
+    eprintln!("error: {error:#}");
+    ExitCode::FAILURE
 }

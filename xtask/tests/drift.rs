@@ -6,6 +6,12 @@ use serde_json::{Value, json};
 use xtask::drift::{self, Meaning};
 
 #[test]
+fn the_contract_and_the_server_agree() {
+    let lines = report(&contract(), &jeton_server::annotations());
+    assert!(lines.is_empty(), "\n{}\n", lines.join("\n"));
+}
+
+#[test]
 fn a_changed_word_is_one_line_that_points_at_it() {
     let (original, mut changed) = (contract(), contract());
     changed["components"]["schemas"]["TokenName"]["maxLength"] = json!(64);

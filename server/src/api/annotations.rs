@@ -49,6 +49,13 @@ fn complete(operation: &mut Value) {
         }
         members(headers).for_each(|(_, header)| header["required"] = json!(true));
     }
+    // For utoipa an optional body is also one that may be `null`, which the handlers refuse.
+    if let Some(schema) = operation.pointer_mut("/requestBody/content/application~1json/schema")
+        && let Some([body, null]) = schema.get("oneOf").and_then(Value::as_array).map(Vec::as_slice)
+        && null["type"] == "null"
+    {
+        *schema = body.clone();
+    }
     let parameters = operation.get_mut("parameters").and_then(Value::as_array_mut);
     for parameter in parameters.into_iter().flatten() {
         // An empty parameter counts as absent, which only this one's schema doesn't already allow.
