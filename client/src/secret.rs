@@ -23,6 +23,11 @@ impl Secret {
     pub fn expose(&self) -> &str {
         self.0.expose_secret()
     }
+
+    /// The text without the white space and byte-order mark that a file leaves around it.
+    pub(crate) fn trimmed(&self) -> &str {
+        self.expose().trim_matches(|c: char| c.is_whitespace() || c == '\u{feff}')
+    }
 }
 
 impl fmt::Debug for Secret {

@@ -1,22 +1,125 @@
-//! The `jeton` binary.
+//! The `jeton` command: a client of the API, and with the feature `server` also the server.
 
+mod connection;
+mod event;
+mod failure;
+mod find;
+mod input;
+mod listing;
+mod output;
+mod token;
+mod user;
+mod values;
+mod view;
+
+use std::env;
 use std::process::ExitCode;
 
-use clap::Parser;
+use clap::error::ErrorKind;
+use clap::{Args, CommandFactory, FromArgMatches, Parser, Subcommand};
 
+use crate::connection::{Options, Session};
+use crate::failure::{Failure, Result};
+
+/// Issue, manage and verify API tokens
 #[derive(Parser)]
-#[command(version, about)]
+#[command(name = "jeton", version, max_term_width = 100, after_help = GETTING_STARTED)]
 struct Cli {
     #[command(subcommand)]
-    command: jeton_server::Command,
+    command: Command,
+    #[command(flatten)]
+    options: Options,
+}
+
+const GETTING_STARTED: &str = "\
+JETON_URL and JETON_TOKEN say where the server is and who you are. A new server writes both to
+jeton-owner.env:
+
+  . ./jeton-owner.env
+  jeton whoami
+  TOKEN=$(jeton token create ci --expires-in 30d)";
+
+#[derive(Subcommand)]
+enum Command {
+    #[cfg(feature = "server")]
+    #[command(flatten)]
+    Server(jeton_server::Command),
+    /// Show whose your token is, and what it may do
+    Whoami(Options),
+    /// Create, list, change and delete tokens
+    Token(Group<token::Command>),
+    /// Manage the account's users
+    User(Group<user::Command>),
+    /// Read the audit trail
+    Event(Group<event::Command>),
+    /// Print a script that completes commands in a shell
+    #[command(after_help = "For example, in ~/.bashrc:\n\n  source <(jeton completions bash)")]
+    Completions {
+        #[arg(ignore_case = true)]
+        shell: clap_complete::Shell,
+    },
+}
+
+/// Commands that talk to a server.
+#[derive(Args)]
+struct Group<C: Subcommand> {
+    #[command(subcommand)]
+    command: C,
+    #[command(flatten)]
+    options: Options,
 }
 
 fn main() -> ExitCode {
-    match Cli::parse().command.run(include_str!("../../../openapi/token.yaml")) {
+    match run(parse().unwrap_or_else(|usage| usage.exit())) {
         Ok(()) => ExitCode::SUCCESS,
-        Err(error) => {
-            eprintln!("error: {error}");
-            ExitCode::FAILURE
+        Err(failure) => failure.report(),
+    }
+}
+
+fn definition() -> clap::Command {
+    // The client's options may come first too, but mustn't spread from there to `serve` and `admin`.
+    Cli::command().mut_args(|option| option.global(false))
+}
+
+fn parse() -> Result<Cli, clap::Error> {
+    // Before clap or anything else can quote it in a message, or send it in a URL.
+    if env::args_os().any(|argument| input::secrets(&argument.to_string_lossy()).next().is_some()) {
+        let message = "an argument holds a secret, which other users of this machine can see\n\n\
+            Give your own token in JETON_TOKEN or with --token-file. To revoke a token by its\n\
+            secret, pass that to `jeton token revoke` on standard input.\n";
+        return Err(clap::Error::raw(ErrorKind::InvalidValue, message));
+    }
+    let cli = Cli::from_arg_matches(&definition().try_get_matches()?)?;
+    #[cfg(feature = "server")]
+    if matches!(cli.command, Command::Server(_)) && cli.options != Options::default() {
+        let message = "the options before this command are for commands that talk to a server";
+        return Err(definition().error(ErrorKind::ArgumentConflict, message));
+    }
+    Ok(cli)
+}
+
+fn run(Cli { command, options: first }: Cli) -> Result {
+    match command {
+        #[cfg(feature = "server")]
+        Command::Server(command) => command.run(include_str!("../../../openapi/token.yaml")).map_err(Failure::new),
+        Command::Whoami(options) => block_on(whoami(options.or(first))),
+        Command::Token(Group { command, options }) => block_on(command.run(options.or(first))),
+        Command::User(Group { command, options }) => block_on(command.run(options.or(first))),
+        Command::Event(Group { command, options }) => block_on(command.run(options.or(first))),
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut definition(), "jeton", &mut script);
+            output::print(String::from_utf8_lossy(&script))
         }
     }
+}
+
+async fn whoami(options: Options) -> Result {
+    let Session { client, me, format } = options.sign_in().await?;
+    format.show(&me, |me| view::identity(me, client.url()))
+}
+
+fn block_on(command: impl Future<Output = Result>) -> Result {
+    let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build();
+    runtime.map_err(|error| Failure::new(format!("couldn't start: {error}")))?.block_on(command)
 }

@@ -1,0 +1,75 @@
+//! From what the user called a token or a user to the thing itself.
+
+use std::future::ready;
+
+use futures_util::TryStreamExt;
+use jeton::types::{Token, User};
+use jeton::{Error, Filter, Query, Tagged, Tokens};
+
+use crate::connection::Session;
+use crate::failure::{Failure, Result};
+use crate::values::UserRef;
+use crate::view;
+
+/// The one token with this id or, failing that, this name.
+pub async fn token(tokens: &Tokens, id_or_name: &str) -> Result<Tagged<Token>> {
+    let wanted = id_or_name.trim();
+    if let Ok(id) = wanted.parse() {
+        match tokens.get(id).await {
+            Err(Error::NotFound(_)) => {}
+            found => return Ok(found?),
+        }
+    }
+    let named = match tokens.list(Filter::eq("name", wanted)).all().await {
+        // What can't be said in a filter isn't a name either.
+        Err(Error::Invalid(_)) => Vec::new(),
+        named => named?,
+    };
+    match named.as_slice() {
+        [token] => Ok(tokens.get(token.id).await?),
+        [] => {
+            let failure = Failure::new(format!("no token has the id or name \"{wanted}\""));
+            let all = tokens.list(Query::all()).all().await?;
+            Err(failure.hint(match all.iter().find(|token| same_but_for_case(&token.name, wanted)) {
+                Some(near) => format!("Letter case matters in a name. Did you mean \"{}\"?", near.name),
+                None => "`jeton token list` shows your tokens. For another user's, pass --user.".into(),
+            }))
+        }
+        several => Err(Failure::new(format!("{} tokens are named \"{wanted}\"", several.len()))
+            .details(view::tokens(several).lines(false))
+            .hint("Give the id of the one you mean.")),
+    }
+}
+
+/// The user with this id, or with this email in any letter case.
+pub async fn user(session: &Session, user: &UserRef) -> Result<Tagged<User>> {
+    let users = session.client.users();
+    let unknown = |what: String| Failure::new(format!("no user has the {what}")).hint("`jeton user list` shows the account's users.");
+    let email = match user {
+        UserRef::Email(email) => email,
+        UserRef::Id(id) => {
+            return match users.get(*id).await {
+                Err(Error::NotFound(_)) => Err(unknown(format!("id {id}"))),
+                found => Ok(found?),
+            };
+        }
+    };
+
+    // Members can't list users, but they can name themselves.
+    let me = users.get(session.me.user_id).await?;
+    if same_but_for_case(&me.email, email) {
+        return Ok(me);
+    }
+    // A filter minds letter case, so the whole list is the last resort.
+    for query in [Filter::eq("email", email).into(), Filter::eq("email", email.to_lowercase()).into(), Query::all()] {
+        let mut matches = users.list(query).try_filter(|user| ready(same_but_for_case(&user.email, email)));
+        if let Some(user) = matches.try_next().await? {
+            return Ok(users.get(user.id).await?);
+        }
+    }
+    Err(unknown(format!("email {email}")))
+}
+
+fn same_but_for_case(one: &str, other: &str) -> bool {
+    one.to_lowercase() == other.to_lowercase()
+}

@@ -1,0 +1,87 @@
+//! What the user gives other than by arguments: secrets, and a yes or no.
+
+use std::fs::File;
+use std::io::{self, BufRead, IsTerminal, Read};
+use std::path::Path;
+
+use jeton::Secret;
+
+use crate::failure::{Failure, Result};
+use crate::output;
+
+/// Enough for any file that is meant to hold a secret, and a quick end to `/dev/zero`.
+const MOST_BYTES: u64 = 64 * 1024;
+
+/// How each form of a secret starts, and how many letters and digits follow.
+const FORMS: [(&str, usize); 2] = [("amV0b25f", 56), ("jeton_", 42)];
+
+/// The words of a text that have the shape of a secret.
+pub fn secrets(text: &str) -> impl Iterator<Item = &str> {
+    text.split(|c: char| !c.is_ascii_alphanumeric() && c != '_').filter(|word| {
+        FORMS.iter().any(|(start, length)| word.strip_prefix(start).is_some_and(|rest| rest.len() == *length && !rest.contains('_')))
+    })
+}
+
+/// The one secret in a text, whatever is around it: a line ending, quotes, or `jeton-owner.env`.
+pub fn secret_in(text: &str, source: &str) -> Result<Secret> {
+    let mut found = secrets(text);
+    let Some(secret) = found.next() else {
+        let shape = "A secret is 64 characters that start with amV0b25f, or 48 that start with jeton_.";
+        return Err(Failure::new(format!("{source} doesn't hold a whole secret")).hint(shape));
+    };
+    if found.any(|other| other != secret) {
+        return Err(Failure::new(format!("{source} holds more than one secret")).hint("Give one at a time."));
+    }
+    Ok(secret.into())
+}
+
+pub fn secret_in_file(path: &Path) -> Result<Secret> {
+    let source = format!("the token file {}", path.display());
+    secret_from(File::open(path).map_err(|error| unreadable(&source, error))?, &source)
+}
+
+/// The secret on standard input. A terminal is asked for one line.
+pub fn secret_on_stdin() -> Result<Secret> {
+    if io::stdin().is_terminal() {
+        secret_in(&ask("Paste the secret: ")?, "that line")
+    } else {
+        secret_from(io::stdin(), "standard input")
+    }
+}
+
+/// Goes on only if the user agrees, on a terminal or beforehand with `--yes`.
+pub fn confirm(action: &str, agreed: bool) -> Result {
+    if agreed {
+        return Ok(());
+    }
+    if !io::stdin().is_terminal() {
+        return Err(Failure::new("nothing was deleted, since there is no terminal to ask on").hint(format!("Pass --yes to {action}.")));
+    }
+    match ask(&format!("Really {action}? [y/N] "))?.trim().to_lowercase().as_str() {
+        "y" | "yes" => Ok(()),
+        _ => Err(Failure::new("nothing was deleted")),
+    }
+}
+
+fn ask(question: &str) -> Result<String> {
+    output::prompt(question);
+    let mut line = Vec::new();
+    let read = io::stdin().lock().take(MOST_BYTES).read_until(b'\n', &mut line);
+    read.map_err(|error| unreadable("the terminal", error))?;
+    Ok(String::from_utf8_lossy(&line).into_owned())
+}
+
+fn secret_from(reader: impl Read, source: &str) -> Result<Secret> {
+    let mut bytes = Vec::new();
+    let length = reader.take(MOST_BYTES + 1).read_to_end(&mut bytes).map_err(|error| unreadable(source, error))?;
+    if length as u64 > MOST_BYTES {
+        return Err(Failure::new(format!("{source} is over 64 KiB")).hint("It should hold one secret."));
+    }
+    // A secret is ASCII, so without its zero bytes UTF-16, which PowerShell writes, reads as UTF-8.
+    bytes.retain(|byte| *byte != 0);
+    secret_in(&String::from_utf8_lossy(&bytes), source)
+}
+
+fn unreadable(source: &str, error: io::Error) -> Failure {
+    Failure::new(format!("couldn't read {source}: {error}"))
+}

@@ -1,0 +1,63 @@
+//! What the `list` commands share: their options, and never cutting a list without saying so.
+
+use clap::{Args, value_parser};
+use futures_util::{StreamExt, TryStreamExt};
+use jeton::{Filter, List, Query};
+use serde::Serialize;
+
+use crate::failure::Result;
+use crate::output::{self, Format, Table};
+
+#[derive(Args)]
+pub struct Listing {
+    /// List only what meets a condition, such as "name eq 'ci'"; may be repeated
+    ///
+    /// The operators are eq, lt, gt, lte, gte, and `in` for "contains". Fields are named as in
+    /// --json. Write an apostrophe as ''.
+    #[arg(long, value_name = "CONDITION")]
+    filter: Vec<String>,
+    /// Order by a field, such as "name" or "name desc"
+    #[arg(long, value_name = "FIELD")]
+    pub order_by: Option<String>,
+    /// List at most this many [default: all]
+    #[arg(long, value_name = "N", value_parser = value_parser!(u32).range(1..))]
+    limit: Option<u32>,
+}
+
+/// The items to show.
+pub struct Found<T> {
+    pub items: Vec<T>,
+    has_more: bool,
+}
+
+impl Listing {
+    pub async fn fetch<T>(self, list: impl FnOnce(Query) -> List<T>) -> Result<Found<T>> {
+        let mut query = self.filter.into_iter().map(Filter::raw).fold(Query::all(), Query::filter);
+        if let Some(order) = self.order_by {
+            query = query.order_by(order);
+        }
+        // One item past the limit shows whether there are more.
+        if let Some(limit) = self.limit {
+            query = query.page_size(limit.saturating_add(1));
+        }
+        let limit = self.limit.map_or(usize::MAX, |limit| limit as usize);
+        let mut items: Vec<T> = list(query).take(limit.saturating_add(1)).try_collect().await?;
+        let has_more = items.len() > limit;
+        items.truncate(limit);
+        Ok(Found { items, has_more })
+    }
+}
+
+impl<T: Serialize> Found<T> {
+    pub fn show(&self, format: Format, plural: &str, view: impl FnOnce(&[T]) -> Table) -> Result {
+        if self.items.is_empty() && format == Format::Text {
+            output::note(format!("No {plural} found."));
+            return Ok(());
+        }
+        format.show(self.items.as_slice(), view)?;
+        if self.has_more {
+            output::note(format!("There are more {plural}. Raise --limit, or leave it out to list all."));
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,266 @@
+//! `jeton token`
+
+use std::time::Duration;
+
+use chrono::{DateTime, Utc};
+use clap::{ArgGroup, Args, Subcommand};
+use jeton::types::IssuedToken;
+use jeton::{Demand, Error, NewToken, TokenChanges, Tokens};
+use uuid::Uuid;
+
+use crate::connection::{Options, Session};
+use crate::failure::Result;
+use crate::listing::Listing;
+use crate::output::{Format, note};
+use crate::values::{self, Label, LabelEdits, UserRef};
+use crate::{find, input, view};
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Create a token, and print its secret
+    ///
+    /// The secret is alone on standard output, and is never shown again. The token inherits the
+    /// scopes and the expiry of yours, unless you narrow them.
+    #[command(after_help = "Example:\n  TOKEN=$(jeton token create ci --expires-in 30d --scope reports:read)")]
+    Create(Create),
+    /// List tokens, oldest first
+    #[command(visible_alias = "ls")]
+    List {
+        #[command(flatten)]
+        listing: Listing,
+        #[command(flatten)]
+        whose: Whose,
+    },
+    /// Show a token
+    Show(Which),
+    /// Change a token's name, labels, scopes or expiry
+    Edit(Edit),
+    /// Give a token a new secret, and print it
+    Rotate(Rotate),
+    /// Delete a token
+    Delete(Delete),
+    /// Delete the token whose secret is on standard input
+    ///
+    /// This is for a secret that has leaked. It needs no token of your own.
+    #[command(after_help = "Example:\n  jeton token revoke < leaked.txt")]
+    Revoke,
+}
+
+impl Command {
+    pub async fn run(self, options: Options) -> Result {
+        match self {
+            Self::Create(create) => create.run(options.sign_in().await?).await,
+            Self::List { listing, whose } => {
+                let session = options.sign_in().await?;
+                let tokens = whose.tokens(&session).await?;
+                listing.fetch(|query| tokens.list(query)).await?.show(session.format, "tokens", view::tokens)
+            }
+            Self::Show(which) => {
+                let session = options.sign_in().await?;
+                let token = find::token(&which.whose.tokens(&session).await?, &which.token).await?;
+                session.format.show(&*token, view::token)
+            }
+            Self::Edit(edit) => edit.run(options.sign_in().await?).await,
+            Self::Rotate(rotate) => rotate.run(options.sign_in().await?).await,
+            Self::Delete(delete) => delete.run(options.sign_in().await?).await,
+            Self::Revoke => revoke(options).await,
+        }
+    }
+}
+
+#[derive(Args)]
+pub struct Whose {
+    /// Act on this user's tokens instead of your own
+    #[arg(long, value_name = "ID|EMAIL")]
+    user: Option<UserRef>,
+}
+
+impl Whose {
+    async fn tokens(&self, session: &Session) -> Result<Tokens> {
+        Ok(match &self.user {
+            Some(user) => session.client.tokens_of(find::user(session, user).await?.id),
+            None => session.client.tokens(),
+        })
+    }
+}
+
+#[derive(Args)]
+pub struct Which {
+    /// The token
+    #[arg(value_name = "ID|NAME")]
+    token: String,
+    #[command(flatten)]
+    whose: Whose,
+}
+
+impl Which {
+    /// The token's id, and what to call it. A token that may read nothing can still name itself.
+    async fn identify(&self, session: &Session) -> Result<(Tokens, Uuid, String)> {
+        let (tokens, own) = (self.whose.tokens(session).await?, session.me.token_id);
+        if self.token.trim().parse() == Ok(own) {
+            return Ok((tokens, own, format!("the token that you are using ({own})")));
+        }
+        let token = find::token(&tokens, &self.token).await?;
+        let mut title = title(&token.name, token.id);
+        if token.id == own {
+            title += ", which you are using";
+        }
+        Ok((tokens, token.id, title))
+    }
+}
+
+#[derive(Args)]
+pub struct Limits {
+    /// Make the token expire after this long, such as 12h or 30d
+    #[arg(long, value_name = "DURATION", value_parser = values::duration)]
+    expires_in: Option<Duration>,
+    /// Make the token expire at this time, or as this date begins in UTC
+    #[arg(long, value_name = "TIME", value_parser = values::time, conflicts_with = "expires_in")]
+    expires_at: Option<DateTime<Utc>>,
+    /// Give the token only this scope; may be repeated
+    #[arg(long = "scope", value_name = "SCOPE", value_delimiter = ',')]
+    scopes: Vec<String>,
+    /// Give the token an empty list of scopes, which allows nothing
+    #[arg(long, conflicts_with = "scopes")]
+    empty_scopes: bool,
+}
+
+/// Applies [`Limits`] to a `NewToken` or to `TokenChanges`, which have the same setters.
+macro_rules! limited {
+    ($token:expr, $limits:expr) => {{
+        let (mut token, limits) = ($token, &$limits);
+        if let Some(lifetime) = limits.expires_in {
+            token = token.expires_in(lifetime);
+        }
+        if let Some(time) = limits.expires_at {
+            token = token.expires_at(time);
+        }
+        if limits.empty_scopes || !limits.scopes.is_empty() {
+            token = token.scopes(limits.scopes.iter().map(|scope| scope.trim()));
+        }
+        token
+    }};
+}
+
+#[derive(Args)]
+pub struct Create {
+    /// What the token is for
+    name: String,
+    #[command(flatten)]
+    limits: Limits,
+    /// Add a label; may be repeated
+    #[arg(long = "label", value_name = "NAME=VALUE")]
+    labels: Vec<Label>,
+    #[command(flatten)]
+    whose: Whose,
+}
+
+impl Create {
+    async fn run(self, session: Session) -> Result {
+        let token = limited!(NewToken::named(self.name), self.limits).labels(self.labels.iter().map(Label::pair));
+        let issued = self.whose.tokens(&session).await?.create(token).await?;
+        note(format!("Created {}.", title(&issued.name, issued.id)));
+        if let Some(time) = issued.expiration_timestamp {
+            note(format!("It expires at {}.", view::in_full(time)));
+        }
+        hand_over(&issued, session.format)
+    }
+}
+
+#[derive(Args)]
+#[command(group = ArgGroup::new("change").args(["expires_in", "expires_at", "scopes", "empty_scopes"]).multiple(true).required(true))]
+#[command(override_usage = "jeton token edit <ID|NAME> <OPTIONS>")]
+pub struct Edit {
+    /// Rename the token
+    #[arg(long, group = "change")]
+    name: Option<String>,
+    #[command(flatten)]
+    limits: Limits,
+    #[command(flatten)]
+    labels: LabelEdits,
+    #[command(flatten)]
+    which: Which,
+}
+
+impl Edit {
+    async fn run(self, session: Session) -> Result {
+        let tokens = self.which.whose.tokens(&session).await?;
+        let token = find::token(&tokens, &self.which.token).await?;
+        let mut changes = limited!(TokenChanges::new(), self.limits);
+        if let Some(name) = &self.name {
+            changes = changes.name(name);
+        }
+        if let Some(labels) = self.labels.apply(&token.metadata.labels)? {
+            changes = changes.labels(labels);
+        }
+        tokens.modify(token.if_unchanged(), changes).await?;
+        note(format!("Changed {}.", title(self.name.as_deref().unwrap_or(&token.name).trim(), token.id)));
+        session.format.show_changed(tokens.get(token.id)).await
+    }
+}
+
+#[derive(Args)]
+pub struct Rotate {
+    /// Let the old secret verify and read for this long, up to 7d [default: it stops at once]
+    #[arg(long, value_name = "DURATION", value_parser = values::duration)]
+    grace: Option<Duration>,
+    #[command(flatten)]
+    which: Which,
+}
+
+impl Rotate {
+    async fn run(self, session: Session) -> Result {
+        let (tokens, id, title) = self.which.identify(&session).await?;
+        let grace = self.grace.unwrap_or_default();
+        let issued = tokens.rotate(id, grace).await?;
+        note(format!("Rotated {title}."));
+        note(match grace {
+            Duration::ZERO => "The old secret has stopped working.".into(),
+            _ => format!("The old secret verifies and reads for another {}.", humantime::format_duration(grace)),
+        });
+        hand_over(&issued, session.format)
+    }
+}
+
+#[derive(Args)]
+pub struct Delete {
+    /// Don't ask first
+    #[arg(long, short)]
+    yes: bool,
+    #[command(flatten)]
+    which: Which,
+}
+
+impl Delete {
+    async fn run(self, session: Session) -> Result {
+        let (tokens, id, title) = self.which.identify(&session).await?;
+        input::confirm(&format!("delete {title}"), self.yes)?;
+        tokens.delete(id).await?;
+        note(format!("Deleted {title}."));
+        Ok(())
+    }
+}
+
+async fn revoke(options: Options) -> Result {
+    let client = options.anonymous()?;
+    let secret = input::secret_on_stdin()?;
+    // Revoking answers alike for every secret, so only a check beforehand can reveal a mistyped one.
+    let before = client.verify(&secret, &Demand::any_account()).await;
+    client.revoke(&secret).await?;
+    note(match before {
+        Ok(holder) => format!("Revoked the token {} of {}.", holder.token_id, holder.auth_id),
+        Err(Error::Unauthenticated(_)) => "That secret wasn't working: it is mistyped, or had already stopped. Any token that had it is deleted.".into(),
+        Err(_) => "Any token that had that secret is deleted.".into(),
+    });
+    Ok(())
+}
+
+fn hand_over(issued: &IssuedToken, format: Format) -> Result {
+    note("Keep the secret now: it won't be shown again.");
+    let printed = format.emit(issued, issued.token.expose());
+    printed.map_err(|failure| failure.hint(format!("The secret is lost. Rotate or delete the token {}.", issued.id)))
+}
+
+fn title(name: &str, id: Uuid) -> String {
+    format!("the token \"{name}\" ({id})")
+}

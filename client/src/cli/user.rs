@@ -1,0 +1,181 @@
+//! `jeton user`
+
+use clap::{ArgGroup, Args, Subcommand};
+use jeton::types::{Role, User};
+use jeton::{NewUser, Target, UserChanges};
+
+use crate::connection::{Options, Session};
+use crate::failure::Result;
+use crate::listing::Listing;
+use crate::output::note;
+use crate::values::{self, Label, LabelEdits, UserRef};
+use crate::{find, input, view};
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Create a user, and print their id
+    ///
+    /// A user is a member unless --role says otherwise.
+    #[command(after_help = "Example:\n  jeton user create ada@example.com\n  jeton token create first --user ada@example.com")]
+    Create(Create),
+    /// List users, oldest first
+    #[command(visible_alias = "ls")]
+    List(Listing),
+    /// Show a user
+    Show {
+        /// The user [default: you]
+        #[arg(value_name = "ID|EMAIL")]
+        user: Option<UserRef>,
+    },
+    /// Change a user's email, name, role or labels
+    Edit(Edit),
+    /// Stop all of a user's tokens, until the user is enabled again
+    Disable(Which),
+    /// Let a disabled user's tokens work again
+    Enable(Which),
+    /// Delete a user and all of their tokens
+    Delete {
+        /// Don't ask first
+        #[arg(long, short)]
+        yes: bool,
+        #[command(flatten)]
+        which: Which,
+    },
+}
+
+impl Command {
+    pub async fn run(self, options: Options) -> Result {
+        let session = options.sign_in().await?;
+        let users = session.client.users();
+        match self {
+            Self::Create(create) => create.run(&session).await,
+            Self::List(listing) => listing.fetch(|query| users.list(query)).await?.show(session.format, "users", view::users),
+            Self::Show { user } => {
+                let user = find::user(&session, &user.unwrap_or(UserRef::Id(session.me.user_id))).await?;
+                session.format.show(&*user, view::user)
+            }
+            Self::Edit(edit) => edit.run(&session).await,
+            Self::Disable(which) => which.set_enabled(&session, false).await,
+            Self::Enable(which) => which.set_enabled(&session, true).await,
+            Self::Delete { yes, which } => {
+                let user = find::user(&session, &which.user).await?;
+                let title = format!("{} and all of their tokens", title(&user));
+                input::confirm(&format!("delete {title}"), yes)?;
+                users.delete(user.id).await?;
+                note(format!("Deleted {title}."));
+                Ok(())
+            }
+        }
+    }
+}
+
+#[derive(Args)]
+pub struct Which {
+    /// The user
+    #[arg(value_name = "ID|EMAIL")]
+    user: UserRef,
+}
+
+impl Which {
+    async fn set_enabled(self, session: &Session, enabled: bool) -> Result {
+        let user = find::user(session, &self.user).await?;
+        let done = if enabled { "Enabled" } else { "Disabled" };
+        change(session, &user, user.id.into(), UserChanges::new().enabled(enabled), done).await
+    }
+}
+
+#[derive(Args)]
+pub struct Profile {
+    /// What the user may do
+    #[arg(long, value_parser = values::role(), ignore_case = true)]
+    role: Option<Role>,
+    /// The user's first name
+    #[arg(long, value_name = "NAME")]
+    first_name: Option<String>,
+    /// The user's last name
+    #[arg(long, value_name = "NAME")]
+    last_name: Option<String>,
+}
+
+/// Applies a [`Profile`] to a `NewUser` or to `UserChanges`, which have the same setters.
+macro_rules! with_profile {
+    ($user:expr, $profile:expr) => {{
+        let (mut user, Profile { role, first_name, last_name }) = ($user, $profile);
+        if let Some(role) = role {
+            user = user.role(role);
+        }
+        if let Some(name) = first_name {
+            user = user.first_name(name);
+        }
+        if let Some(name) = last_name {
+            user = user.last_name(name);
+        }
+        user
+    }};
+}
+
+#[derive(Args)]
+pub struct Create {
+    /// Unique in the account, whatever its letter case
+    email: String,
+    #[command(flatten)]
+    profile: Profile,
+    /// Your own id for this user, which never changes [default: the email]
+    #[arg(long, value_name = "ID")]
+    auth_id: Option<String>,
+    /// Add a label; may be repeated
+    #[arg(long = "label", value_name = "NAME=VALUE")]
+    labels: Vec<Label>,
+}
+
+impl Create {
+    async fn run(self, session: &Session) -> Result {
+        let mut user = with_profile!(NewUser::with_email(self.email.trim()), self.profile);
+        if let Some(id) = self.auth_id {
+            user = user.auth_id(id);
+        }
+        let user = session.client.users().create(user.labels(self.labels.iter().map(Label::pair))).await?;
+        note(format!("Created the {} {}.", user.role, user.email));
+        session.format.emit(&user, &user.id.to_string())
+    }
+}
+
+#[derive(Args)]
+#[command(group = ArgGroup::new("change").args(["role", "first_name", "last_name"]).multiple(true).required(true))]
+#[command(override_usage = "jeton user edit <ID|EMAIL> <OPTIONS>")]
+pub struct Edit {
+    /// A new email
+    #[arg(long, group = "change")]
+    email: Option<String>,
+    #[command(flatten)]
+    profile: Profile,
+    #[command(flatten)]
+    labels: LabelEdits,
+    #[command(flatten)]
+    which: Which,
+}
+
+impl Edit {
+    async fn run(self, session: &Session) -> Result {
+        let user = find::user(session, &self.which.user).await?;
+        let mut changes = with_profile!(UserChanges::new(), self.profile);
+        if let Some(email) = self.email {
+            changes = changes.email(email.trim());
+        }
+        if let Some(labels) = self.labels.apply(&user.metadata.labels)? {
+            changes = changes.labels(labels);
+        }
+        change(session, &user, user.if_unchanged(), changes, "Changed").await
+    }
+}
+
+async fn change(session: &Session, user: &User, target: Target, changes: UserChanges, done: &str) -> Result {
+    let users = session.client.users();
+    users.modify(target, changes).await?;
+    note(format!("{done} {}.", title(user)));
+    session.format.show_changed(users.get(user.id)).await
+}
+
+fn title(user: &User) -> String {
+    format!("the user {} ({})", user.email, user.id)
+}

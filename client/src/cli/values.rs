@@ -1,0 +1,111 @@
+//! The values that options take, as people type them.
+
+use std::str::FromStr;
+use std::time::Duration;
+
+use chrono::{DateTime, NaiveDate, NaiveTime, Utc};
+use clap::Args;
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use jeton::types::{self, Role};
+use uuid::Uuid;
+
+use crate::failure::{Failure, Result};
+
+/// A length of time, such as `30d` or `1 hour 30 min`, in any letter case.
+pub fn duration(text: &str) -> Result<Duration, String> {
+    if text.split(|c: char| !c.is_alphabetic()).any(|unit| unit == "M") {
+        return Err("M could be minutes or months; write min or months".into());
+    }
+    humantime::parse_duration(&text.to_lowercase()).map_err(|error| match error {
+        humantime::DurationError::NumberOverflow => "that is too long".into(),
+        _ => "write a number and a unit, such as 90min, 12h, 30d or 1y".into(),
+    })
+}
+
+/// A time with its offset, or a date, which is its midnight in UTC as in a filter.
+pub fn time(text: &str) -> Result<DateTime<Utc>, &'static str> {
+    let text = text.trim();
+    let has_year_first = text.get(..4).is_some_and(|year| year.bytes().all(|byte| byte.is_ascii_digit()));
+    let date = || NaiveDate::from_str(&text.replace('/', "-")).map(|date| date.and_time(NaiveTime::MIN).and_utc());
+    let time = DateTime::from_str(text).or_else(|_| date()).ok().filter(|_| has_year_first);
+    time.ok_or("write a date with the year first, such as 2030-01-31, or a time with its offset, such as 2030-01-31T18:00:00+01:00")
+}
+
+pub fn role() -> impl TypedValueParser<Value = Role> {
+    PossibleValuesParser::new(Role::KNOWN).map(|role| role.to_lowercase().into())
+}
+
+/// A user, as `ID|EMAIL`.
+#[derive(Clone)]
+pub enum UserRef {
+    Id(Uuid),
+    Email(String),
+}
+
+impl FromStr for UserRef {
+    type Err = &'static str;
+
+    fn from_str(text: &str) -> Result<Self, Self::Err> {
+        match text.trim() {
+            email if email.contains('@') => Ok(Self::Email(email.into())),
+            id => id.parse().map(Self::Id).map_err(|_| "give a user's id or email"),
+        }
+    }
+}
+
+/// A label, as `NAME=VALUE`.
+#[derive(Clone)]
+pub struct Label {
+    name: String,
+    value: String,
+}
+
+impl FromStr for Label {
+    type Err = &'static str;
+
+    fn from_str(text: &str) -> Result<Self, Self::Err> {
+        let (name, value) = text.split_once('=').filter(|(name, _)| !name.is_empty()).ok_or("write NAME=VALUE, such as env=prod")?;
+        Ok(Self { name: name.into(), value: value.into() })
+    }
+}
+
+impl Label {
+    pub fn pair(&self) -> (&str, &str) {
+        (&self.name, &self.value)
+    }
+}
+
+// The label options of an `edit`. They join the command's group `change`.
+#[derive(Args)]
+pub struct LabelEdits {
+    /// Set a label, in place of any with its name; may be repeated
+    #[arg(long = "label", value_name = "NAME=VALUE", group = "change")]
+    set: Vec<Label>,
+    /// Remove the labels with this name; may be repeated
+    #[arg(long = "remove-label", value_name = "NAME", group = "change")]
+    remove: Vec<String>,
+}
+
+impl LabelEdits {
+    /// All the labels after the edits, each name in the place it had. `None` if there are no edits.
+    pub fn apply<'a>(&'a self, old: &'a [types::Label]) -> Result<Option<Vec<(&'a str, &'a str)>>> {
+        if self.set.is_empty() && self.remove.is_empty() {
+            return Ok(None);
+        }
+        if let Some(name) = self.remove.iter().find(|name| old.iter().all(|label| label.name != **name)) {
+            let labels = old.iter().map(|label| format!("{}={}", label.name, label.value));
+            return Err(Failure::new(format!("there is no label named \"{name}\", so nothing was changed")).details(labels));
+        }
+        let mut new: Vec<_> = self.set.iter().map(Label::pair).collect();
+        let mut labels = Vec::new();
+        for label in old {
+            if self.set.iter().any(|set| set.name == label.name) {
+                labels.extend(new.extract_if(.., |(name, _)| *name == label.name));
+            } else if !self.remove.contains(&label.name) {
+                labels.push((&label.name, &label.value));
+            }
+        }
+        labels.append(&mut new);
+        Ok(Some(labels))
+    }
+}

@@ -1,0 +1,178 @@
+//! How tokens, users, events and times look to a person.
+
+use std::collections::HashMap;
+
+use chrono::{DateTime, Utc};
+use jeton::types::{Event, Identity, Metadata, Token, TokenState, User, UserState};
+use uuid::Uuid;
+
+use crate::output::{Cell, Table, Tone};
+
+type Time = DateTime<Utc>;
+
+pub fn identity(me: &Identity, server: &str) -> Table {
+    Table::default()
+        .field("User", &me.auth_id)
+        .field("Role", &me.role)
+        .field("Scopes", scopes(me.scopes.as_deref()))
+        .field("Expires", or_never(me.expiration_timestamp, in_full))
+        .field("Server", server)
+        .field("Account ID", me.account_id)
+        .field("User ID", me.user_id)
+        .field("Token ID", me.token_id)
+}
+
+pub fn tokens(tokens: &[Token]) -> Table {
+    let row = |token: &Token| {
+        let expires = match (&token.state, token.expiration_timestamp) {
+            (Some(TokenState::Expired), _) => Tone::Bad.cell("expired"),
+            (_, time) => or_never(time, relative),
+        };
+        [
+            token.id.into(),
+            (&token.name).into(),
+            token.hint.as_deref().unwrap_or_default().into(),
+            expires,
+            or_never(token.last_used_timestamp, relative),
+            scopes(token.scopes.as_deref()),
+        ]
+    };
+    Table::new(["ID", "NAME", "HINT", "EXPIRES", "LAST USED", "SCOPES"], tokens.iter().map(row))
+}
+
+pub fn token(token: &Token) -> Table {
+    let state = token.state.clone().unwrap_or(TokenState::Active);
+    let table = Table::default()
+        .field("Name", &token.name)
+        .field("ID", token.id)
+        .field("User ID", token.user_id)
+        .field("State", alarming_if(state == TokenState::Expired).cell(state))
+        .field("Hint", token.hint.as_deref().unwrap_or_default())
+        .field("Scopes", scopes(token.scopes.as_deref()))
+        .field("Expires", or_never(token.expiration_timestamp, in_full))
+        .field("Last used", or_never(token.last_used_timestamp, in_full));
+    let creator = token.created_by_token_id.map_or_else(|| "the operator".into(), |id| format!("the token {id}"));
+    with_metadata(table, &token.metadata).field("Created by", creator)
+}
+
+pub fn users(users: &[User]) -> Table {
+    let row = |user: &User| [user.id.into(), (&user.email).into(), (&user.role).into(), state(user), full_name(user).into()];
+    Table::new(["ID", "EMAIL", "ROLE", "STATE", "NAME"], users.iter().map(row))
+}
+
+pub fn user(user: &User) -> Table {
+    let table = Table::default()
+        .field("Email", &user.email)
+        .field("Name", or_none(full_name(user)))
+        .field("ID", user.id)
+        .field("Auth ID", &user.auth_id)
+        .field("Role", &user.role)
+        .field("State", state(user));
+    with_metadata(table, &user.metadata)
+}
+
+/// `emails` has the actors who still exist.
+pub fn events(events: &[Event], emails: &HashMap<Uuid, String>) -> Table {
+    let row = |event: &Event| {
+        let actor = match emails.get(&event.actor_user_id) {
+            Some(email) => email.into(),
+            None if !event.actor_user_id.is_nil() => event.actor_user_id.into(),
+            None if event.name == "token.revoked" => Tone::Faint.cell("(holder of the secret)"),
+            None => Tone::Faint.cell("(operator)"),
+        };
+        let changes = event.changes.join(", ");
+        [exact(event.event_time).into(), (&event.name).into(), (&event.resource_name).into(), actor, changes.into()]
+    };
+    Table::new(["TIME", "EVENT", "RESOURCE", "BY", "CHANGES"], events.iter().map(row))
+}
+
+/// A time both exactly and by its distance from now.
+pub fn in_full(time: Time) -> String {
+    format!("{} ({})", exact(time), relative(time))
+}
+
+fn exact(time: Time) -> String {
+    time.format("%Y-%m-%d %H:%M:%S UTC").to_string()
+}
+
+fn relative(time: Time) -> String {
+    distance((time - Utc::now()).num_seconds())
+}
+
+/// Rounds to the largest unit that there are about two of, so that 30 days aren't "1 month".
+fn distance(seconds: i64) -> String {
+    const DAY: u64 = 86_400;
+    const UNITS: [(&str, u64, u64); 5] = [
+        ("year", 365 * DAY, 700 * DAY),
+        ("month", 2_630_016, 100 * DAY),
+        ("day", DAY, 47 * 3600),
+        ("hour", 3600, 100 * 60),
+        ("minute", 60, 45),
+    ];
+    let length = seconds.unsigned_abs();
+    let amount = match UNITS.iter().find(|(_, _, least)| length >= *least) {
+        Some((unit, size, _)) => match (length + size / 2) / size {
+            1 => format!("1 {unit}"),
+            count => format!("{count} {unit}s"),
+        },
+        None if seconds > 0 => "under a minute".into(),
+        None => return "just now".into(),
+    };
+    if seconds > 0 { format!("in {amount}") } else { format!("{amount} ago") }
+}
+
+fn with_metadata(mut table: Table, metadata: &Metadata) -> Table {
+    let mut labels = metadata.labels.iter().map(|label| format!("{}={}", label.name, label.value));
+    table = table.field("Labels", or_none(labels.next().unwrap_or_default()));
+    table = labels.fold(table, |table, label| table.field("", label));
+    let modified = metadata.modified_by.map(|_| metadata.modification_timestamp);
+    table.field("Modified", or_never(modified, in_full)).field("Created", in_full(metadata.creation_timestamp))
+}
+
+/// The brackets keep these apart from scopes that are named `all` or `none`.
+fn scopes(scopes: Option<&[String]>) -> Cell {
+    scopes.map_or_else(|| "(all)".into(), |scopes| or_none(scopes.join(" ")))
+}
+
+fn state(user: &User) -> Cell {
+    alarming_if(user.state == UserState::Suspended).cell(&user.state)
+}
+
+fn full_name(user: &User) -> String {
+    format!("{} {}", user.first_name, user.last_name).trim().to_owned()
+}
+
+fn alarming_if(alarming: bool) -> Tone {
+    if alarming { Tone::Bad } else { Tone::Plain }
+}
+
+fn or_never(time: Option<Time>, spell: fn(Time) -> String) -> Cell {
+    time.map_or_else(|| Tone::Faint.cell("never"), |time| spell(time).into())
+}
+
+fn or_none(text: String) -> Cell {
+    if text.is_empty() { Tone::Faint.cell("(none)") } else { text.into() }
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn distances_round_to_a_unit_that_people_use() {
+        const DAY: i64 = 86_400;
+        let cases = [
+            (0, "just now"),
+            (-44, "just now"),
+            (10, "in under a minute"),
+            (-60, "1 minute ago"),
+            (3599, "in 60 minutes"),
+            (DAY - 1, "in 24 hours"),
+            (30 * DAY - 1, "in 30 days"),
+            (-90 * DAY, "90 days ago"),
+            (365 * DAY, "in 12 months"),
+            (-3650 * DAY, "10 years ago"),
+        ];
+        for (seconds, words) in cases {
+            assert_eq!(super::distance(seconds), words);
+        }
+    }
+}

@@ -1,0 +1,103 @@
+//! Checking a token, looking one up, and revoking one that has leaked.
+
+use reqwest::StatusCode;
+use uuid::Uuid;
+
+use crate::client::bearer;
+use crate::types::{Identity, Introspection, Role, SecretForm};
+use crate::{Client, Error, Result, Secret, api};
+
+impl Client {
+    /// Says whose this client's token is, and what it may do now.
+    pub async fn whoami(&self) -> Result<Identity> {
+        let identity = self.api().verify_token().send().await.map_err(|error| self.at_fixed_path(error))?;
+        self.remember(&identity);
+        Ok(identity.into_inner())
+    }
+
+    /// Checks the token that a caller of your service has shown.
+    ///
+    /// A token that isn't live is [`Error::Unauthenticated`], whatever text it is, and one that
+    /// falls short of the demand is [`Error::Forbidden`]. Any other error says nothing about the
+    /// token: refuse the caller, with a 503.
+    ///
+    /// ```no_run
+    /// # async fn guard(jeton: jeton::Client, account: uuid::Uuid, bearer: &str) -> Result<(), jeton::Error> {
+    /// let demand = jeton::Demand::account(account).scope("reports:read");
+    /// let caller = jeton.verify(bearer, &demand).await?;
+    /// println!("{} asks for a report", caller.auth_id);
+    /// # Ok(()) }
+    /// ```
+    pub async fn verify(&self, token: impl Into<Secret>, demand: &Demand) -> Result<Identity> {
+        // Text that can't be a token is sent as no token, so that it is refused like any other.
+        let caller = self.with_bearer(bearer(&token.into()));
+        let mut request = caller.api().verify_token().account(&demand.account).scope(demand.scopes.clone());
+        if let Some(role) = &demand.role {
+            request = request.role(role.clone());
+        }
+        Ok(request.send().await.map_err(|error| self.at_fixed_path(error))?.into_inner())
+    }
+
+    /// Describes a token of this client's account (RFC 7662). Any other is only not `active`.
+    pub async fn introspect(&self, token: impl Into<Secret>) -> Result<Introspection> {
+        let request = self.api().introspect_token().body(form(token.into()));
+        Ok(request.send().await.map_err(|error| self.at_fixed_path(error))?.into_inner())
+    }
+
+    /// Deletes the token that has this secret (RFC 7009). It succeeds too if there is none.
+    pub async fn revoke(&self, token: impl Into<Secret>) -> Result<()> {
+        let request = self.api().revoke_token().body(form(token.into()));
+        request.send().await.map_err(|error| self.at_fixed_path(error))?;
+        Ok(())
+    }
+
+    /// These paths always exist, so a 404 means a wrong URL, and mustn't pass for a deleted token.
+    fn at_fixed_path<E>(&self, error: api::Error<E>) -> Error
+    where
+        Error: From<api::Error<E>>,
+    {
+        match Error::from(error) {
+            Error::NotFound(_) => Error::unexpected(Some(StatusCode::NOT_FOUND), format!("Jeton's API isn't at {}", self.url())),
+            error => error,
+        }
+    }
+}
+
+fn form(token: Secret) -> SecretForm {
+    SecretForm { token: token.trimmed().into() }
+}
+
+/// What [`Client::verify`] demands of a token, besides being live.
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct Demand {
+    account: String,
+    role: Option<Role>,
+    scopes: Vec<String>,
+}
+
+impl Demand {
+    /// A token of this account.
+    pub fn account(account: Uuid) -> Self {
+        Self { account: account.to_string(), ..Self::any_account() }
+    }
+
+    /// A token of any account on the server. Mind that every account has its own owner.
+    pub fn any_account() -> Self {
+        Self { account: "any".into(), role: None, scopes: Vec::new() }
+    }
+
+    /// Also at least this role.
+    pub fn role(self, role: Role) -> Self {
+        Self { role: Some(role), ..self }
+    }
+
+    /// Also this scope. A token without scopes has them all, so guard privileges with a role.
+    pub fn scope(mut self, scope: impl Into<String>) -> Self {
+        let scope = scope.into();
+        if !self.scopes.contains(&scope) {
+            self.scopes.push(scope);
+        }
+        self
+    }
+}
