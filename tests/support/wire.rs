@@ -41,7 +41,7 @@ pub fn address(url: &str) -> &str {
     url.trim_start_matches("http://")
 }
 
-pub(super) fn connect(url: &str) -> io::Result<BufReader<TcpStream>> {
+pub fn connect(url: &str) -> io::Result<BufReader<TcpStream>> {
     let stream = TcpStream::connect(address(url))?;
     stream.set_read_timeout(Some(PATIENCE))?;
     stream.set_nodelay(true)?;
@@ -49,7 +49,7 @@ pub(super) fn connect(url: &str) -> io::Result<BufReader<TcpStream>> {
 }
 
 /// A request or an answer whose body, if any, has a `Content-Length`.
-pub(super) struct Message {
+pub struct Message {
     head: String,
     body: Vec<u8>,
 }

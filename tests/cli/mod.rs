@@ -1,0 +1,9 @@
+//! The command line: the real binary against a real server, with snapshots of what it prints.
+//!
+//! After a deliberate change of output, `INSTA_UPDATE=always` rewrites the snapshots.
+
+mod connection;
+mod shell;
+mod terminal;
+mod tokens;
+mod users;
