@@ -113,26 +113,23 @@ fn drop_constraints(schema: &mut Object) {
     }
 }
 
-/// Finds the choices among strings, and makes all that have the same values refer to one schema.
-/// They are returned by name, to become enums that also hold what a later server adds.
+/// Finds the choices among strings, to become enums that also hold what a later server adds. One
+/// that has no name of its own, or is only a request's copy (`RoleUpdate`), shares any with its values.
 fn name_enums(contract: &mut Value) -> BTreeMap<String, Value> {
-    let schemas = &mut contract["components"]["schemas"];
-    let mut candidates = Vec::new();
-    for (name, schema) in members(schemas) {
-        candidates.push((name.clone(), schema.clone()));
-        let properties = schema.get_mut("properties").into_iter().flat_map(members);
-        candidates.extend(
-            properties
-                .map(|(field, schema)| (format!("{name}{}", capitalize(field)), schema.clone())),
-        );
+    let is_choice = |schema: &Value| schema["type"] == "string" && schema["enum"].get(1).is_some();
+    let (mut enums, mut fields, mut copies) = (BTreeMap::new(), Vec::new(), Vec::new());
+    for (name, schema) in members(&mut contract["components"]["schemas"]) {
+        if name.ends_with("Update") {
+            copies.push((name.clone(), schema.clone()));
+        } else if is_choice(schema) {
+            enums.insert(name.clone(), schema.clone());
+        }
+        for (field, schema) in schema.get_mut("properties").into_iter().flat_map(members) {
+            fields.push((format!("{name}{}", capitalize(field)), schema.clone()));
+        }
     }
-    candidates.retain(|(_, schema)| schema["type"] == "string" && schema["enum"].get(1).is_some());
-    // `Role` is a better name than `RoleUpdate`.
-    candidates.sort_by_key(|(name, _)| (name.ends_with("Update"), name.clone()));
-
-    let mut enums = BTreeMap::<String, Value>::new();
-    for (name, schema) in candidates {
-        if enums.values().all(|known| known["enum"] != schema["enum"]) {
+    for (name, schema) in fields.into_iter().chain(copies) {
+        if is_choice(&schema) && enums.values().all(|known| known["enum"] != schema["enum"]) {
             enums.insert(name, schema);
         }
     }

@@ -36,8 +36,12 @@ pub fn serve(listener: TcpListener, jeton: Client, demand: Demand) -> io::Result
 #[get("/reports")]
 async fn reports(request: HttpRequest, jeton: Data<Client>, demand: Data<Demand>) -> HttpResponse {
     match jeton.verify(bearer(&request).unwrap_or_default(), &demand).await {
-        Ok(caller) => HttpResponse::Ok().content_type("text/plain; charset=utf-8").body(format!("The reports of {}\n", caller.auth_id)),
-        Err(Error::Unauthenticated(_)) => HttpResponse::Unauthorized().insert_header((WWW_AUTHENTICATE, "Bearer")).finish(),
+        Ok(caller) => HttpResponse::Ok()
+            .content_type("text/plain; charset=utf-8")
+            .body(format!("The reports of {}\n", caller.auth_id)),
+        Err(Error::Unauthenticated(_)) => {
+            HttpResponse::Unauthorized().insert_header((WWW_AUTHENTICATE, "Bearer")).finish()
+        }
         Err(Error::Forbidden(_)) => HttpResponse::Forbidden().finish(),
         // The token may be good, so the caller should keep it and come back.
         Err(error) => {

@@ -57,13 +57,21 @@ impl Client {
 
     /// Starts on a client with other than the usual settings, or without a token.
     pub fn builder(url: impl Into<String>) -> ClientBuilder {
-        ClientBuilder { url: url.into(), token: None, ca_file: None, timeout: Duration::from_secs(30), retries: 3 }
+        ClientBuilder {
+            url: url.into(),
+            token: None,
+            ca_file: None,
+            timeout: Duration::from_secs(30),
+            retries: 3,
+        }
     }
 
     /// A client that acts as another token, on the same connections.
     pub fn with_token(&self, token: impl Into<Secret>) -> Result<Self> {
         let bearer = bearer(&token.into());
-        let bearer = bearer.ok_or_else(|| Error::Setup("the token must be a secret alone: one word, in ASCII".into()))?;
+        let bearer = bearer.ok_or_else(|| {
+            Error::Setup("the token must be a secret alone: one word, in ASCII".into())
+        })?;
         Ok(self.with_bearer(Some(bearer)))
     }
 
@@ -142,7 +150,8 @@ impl ClientBuilder {
 
     /// Checks the settings and makes the client. Nothing is sent yet.
     pub fn build(self) -> Result<Client> {
-        let url = base_url(&self.url).map_err(|fault| Error::Setup(format!("the server's URL {fault}")))?;
+        let url = base_url(&self.url)
+            .map_err(|fault| Error::Setup(format!("the server's URL {fault}")))?;
         let mut http = reqwest::Client::builder()
             .user_agent(concat!("jeton/", env!("CARGO_PKG_VERSION")))
             .timeout(self.timeout)
@@ -152,11 +161,17 @@ impl ClientBuilder {
 
         let roots = self.ca_file.as_deref().map(certificates).transpose()?.unwrap_or_default();
         // Plain HTTP must also work in a container that has no roots to load.
-        http = if url.scheme() == "https" { http.tls_certs_merge(roots) } else { http.tls_certs_only(roots) };
+        http = if url.scheme() == "https" {
+            http.tls_certs_merge(roots)
+        } else {
+            http.tls_certs_only(roots)
+        };
         if is_loopback(&url) {
             http = http.no_proxy();
         }
-        let http = http.build().map_err(|error| Error::Setup(format!("couldn't set up TLS: {}", crate::error::root_cause(&error))))?;
+        let http = http.build().map_err(|error| {
+            Error::Setup(format!("couldn't set up TLS: {}", crate::error::root_cause(&error)))
+        })?;
 
         let policy = Policy { bearer: None, retries: self.retries };
         let api = api::Client::new_with_client(url.as_str().trim_end_matches('/'), http, policy);
@@ -214,5 +229,8 @@ fn certificates(path: &Path) -> Result<Vec<Certificate>> {
     } else {
         Certificate::from_pem_bundle(bytes.strip_prefix("\u{feff}".as_bytes()).unwrap_or(&bytes))
     };
-    found.ok().filter(|found| !found.is_empty()).ok_or_else(|| fault("holds no certificate in PEM or DER".into()))
+    found
+        .ok()
+        .filter(|found| !found.is_empty())
+        .ok_or_else(|| fault("holds no certificate in PEM or DER".into()))
 }

@@ -125,18 +125,29 @@ impl Error {
         variant(Box::new(problem))
     }
 
-    fn from_api<E>(error: api::Error<E>, answered: impl FnOnce(api::ResponseValue<E>) -> Self) -> Self {
+    fn from_api<E>(
+        error: api::Error<E>,
+        answered: impl FnOnce(api::ResponseValue<E>) -> Self,
+    ) -> Self {
         use api::Error::*;
         match error {
             ErrorResponse(answer) => answered(answer),
             InvalidRequest(message) => Self::Setup(message),
-            CommunicationError(error) | ResponseBodyError(error) | InvalidUpgrade(error) => match error.status() {
-                Some(status) => Self::unexpected(Some(status), not_from_jeton(&origin(error.url()), status)),
-                None => Self::Transport(error),
-            },
-            UnexpectedResponse(response) => Self::unexpected(Some(response.status()), surprise(&response)),
+            CommunicationError(error) | ResponseBodyError(error) | InvalidUpgrade(error) => {
+                match error.status() {
+                    Some(status) => {
+                        Self::unexpected(Some(status), not_from_jeton(&origin(error.url()), status))
+                    }
+                    None => Self::Transport(error),
+                }
+            }
+            UnexpectedResponse(response) => {
+                Self::unexpected(Some(response.status()), surprise(&response))
+            }
             // The body is dropped, and serde's message with it: either may hold a secret.
-            InvalidResponsePayload(..) => Self::unexpected(None, "the answer isn't in the form that Jeton's contract gives"),
+            InvalidResponsePayload(..) => {
+                Self::unexpected(None, "the answer isn't in the form that Jeton's contract gives")
+            }
             Custom(message) => Self::unexpected(None, message),
         }
     }
@@ -153,7 +164,9 @@ impl From<api::Error<AuthError>> for Error {
         Self::from_api(error, |answer| {
             let problem = match answer.as_ref() {
                 AuthError::Problem(problem) => problem.clone(),
-                AuthError::OAuthError(error) => as_problem(error, answer.status(), answer.headers()),
+                AuthError::OAuthError(error) => {
+                    as_problem(error, answer.status(), answer.headers())
+                }
             };
             Self::refusal(answer.status(), problem)
         })
@@ -167,7 +180,8 @@ impl From<crate::types::error::ConversionError> for Error {
 }
 
 fn as_problem(error: &OAuthError, status: StatusCode, headers: &HeaderMap) -> Problem {
-    let correlation_id = headers.get(CORRELATION_ID).and_then(|id| Uuid::try_parse_ascii(id.as_bytes()).ok());
+    let correlation_id =
+        headers.get(CORRELATION_ID).and_then(|id| Uuid::try_parse_ascii(id.as_bytes()).ok());
     Problem {
         type_: "about:blank".into(),
         title: error.error.clone(),
@@ -207,7 +221,9 @@ fn not_from_jeton(server: &str, status: StatusCode) -> String {
 fn surprise(response: &Response) -> String {
     let server = origin(Some(response.url()));
     match response.headers().get(LOCATION).and_then(|target| target.to_str().ok()) {
-        Some(target) if response.status().is_redirection() => format!("{server} redirects to {target}"),
+        Some(target) if response.status().is_redirection() => {
+            format!("{server} redirects to {target}")
+        }
         _ => not_from_jeton(&server, response.status()),
     }
 }

@@ -66,7 +66,10 @@ impl Target {
         match self.condition {
             None => Ok(request),
             Some(Some(etag)) => Ok(if_match(request, etag)),
-            Some(None) => Err(Error::unexpected(None, "the answer lost its ETag on the way, so the change can't be made conditional")),
+            Some(None) => Err(Error::unexpected(
+                None,
+                "the answer lost its ETag on the way, so the change can't be made conditional",
+            )),
         }
     }
 }
@@ -78,6 +81,8 @@ impl From<Uuid> for Target {
 }
 
 pub(crate) fn metadata<'a>(labels: impl IntoIterator<Item = (&'a str, &'a str)>) -> MetadataUpdate {
-    let labels = labels.into_iter().map(|(name, value)| LabelUpdate { name: name.into(), value: value.into() });
+    let labels = labels
+        .into_iter()
+        .map(|(name, value)| LabelUpdate { name: name.into(), value: value.into() });
     MetadataUpdate { labels: Some(labels.collect()) }
 }

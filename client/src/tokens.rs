@@ -9,7 +9,9 @@ use crate::api::builder::{DeleteToken, ModifyToken, RotateToken};
 use crate::client::Holder;
 use crate::list::page;
 use crate::resource::metadata;
-use crate::types::{CreateTokenV11, IssuedToken, ModifyTokenV11, Token, TokenOrRow, TokenVersion, builder};
+use crate::types::{
+    CreateTokenV11, IssuedToken, ModifyTokenV11, Token, TokenOrRow, TokenVersion, builder,
+};
 use crate::{Client, List, Query, Result, Tagged, Target};
 
 /// The tokens of one user, always in version 1.1.
@@ -71,7 +73,8 @@ impl Tokens {
     pub async fn modify(&self, token: impl Into<Target>, changes: TokenChanges) -> Result<()> {
         let (token, body) = (token.into(), ModifyTokenV11::try_from(changes.0)?);
         let Holder { account, user } = self.holder().await?;
-        let request = self.client.api().modify_token().account_id(account).user_id(user).token_id(token.id);
+        let request =
+            self.client.api().modify_token().account_id(account).user_id(user).token_id(token.id);
         token.guard(request, ModifyToken::if_match)?.body(body).send().await?;
         Ok(())
     }
@@ -80,9 +83,11 @@ impl Tokens {
     ///
     /// A client that rotates its own token still has the old secret: see [`Client::with_token`].
     pub async fn rotate(&self, token: impl Into<Target>, grace: Duration) -> Result<IssuedToken> {
-        let (token, seconds) = (token.into(), grace.as_secs().saturating_add((grace.subsec_nanos() > 0).into()));
+        let (token, seconds) =
+            (token.into(), grace.as_secs().saturating_add((grace.subsec_nanos() > 0).into()));
         let Holder { account, user } = self.holder().await?;
-        let request = self.client.api().rotate_token().account_id(account).user_id(user).token_id(token.id);
+        let request =
+            self.client.api().rotate_token().account_id(account).user_id(user).token_id(token.id);
         let request = token.guard(request, RotateToken::if_match)?;
         Ok(request.body_map(|body| body.grace_period_seconds(seconds)).send().await?.into_inner())
     }
@@ -91,7 +96,8 @@ impl Tokens {
     pub async fn delete(&self, token: impl Into<Target>) -> Result<()> {
         let token = token.into();
         let Holder { account, user } = self.holder().await?;
-        let request = self.client.api().delete_token().account_id(account).user_id(user).token_id(token.id);
+        let request =
+            self.client.api().delete_token().account_id(account).user_id(user).token_id(token.id);
         token.guard(request, DeleteToken::if_match)?.send().await?;
         Ok(())
     }
@@ -175,6 +181,8 @@ impl TokenChanges {
 
 /// A lifetime too long to count gives the last time there is, which the server refuses by name.
 fn from_now(lifetime: Duration) -> DateTime<Utc> {
-    let time = TimeDelta::from_std(lifetime).ok().and_then(|lifetime| Utc::now().checked_add_signed(lifetime));
+    let time = TimeDelta::from_std(lifetime)
+        .ok()
+        .and_then(|lifetime| Utc::now().checked_add_signed(lifetime));
     time.unwrap_or(DateTime::<Utc>::MAX_UTC)
 }

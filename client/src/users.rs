@@ -5,7 +5,10 @@ use uuid::Uuid;
 use crate::api::builder::{DeleteUser, ModifyUser};
 use crate::list::page;
 use crate::resource::metadata;
-use crate::types::{CreateUserRequest, Event, EventOrRow, ModifyUserRequest, Role, User, UserIsEnabled, UserOrRow, UserRequestVersion, builder};
+use crate::types::{
+    CreateUserRequest, Event, EventOrRow, ModifyUserRequest, Role, User, UserIsEnabled, UserOrRow,
+    UserRequestVersion, builder,
+};
 use crate::{Client, List, Query, Result, Tagged, Target};
 
 /// The users of the client's account. Everyone reads their own; the rest is for admins and owners.
@@ -105,7 +108,11 @@ macro_rules! user_setters {
 
         /// Lets the user's tokens work, or stops them until the user is enabled again.
         pub fn enabled(self, enabled: bool) -> Self {
-            Self(self.0.is_enabled(if enabled { UserIsEnabled::True } else { UserIsEnabled::False }))
+            Self(self.0.is_enabled(if enabled {
+                UserIsEnabled::True
+            } else {
+                UserIsEnabled::False
+            }))
         }
 
         /// Sets all of the user's labels, as pairs of name and value.

@@ -10,7 +10,8 @@ use crate::{Client, Error, Result, Secret, api};
 impl Client {
     /// Says whose this client's token is, and what it may do now.
     pub async fn whoami(&self) -> Result<Identity> {
-        let identity = self.api().verify_token().send().await.map_err(|error| self.at_fixed_path(error))?;
+        let identity =
+            self.api().verify_token().send().await.map_err(|error| self.at_fixed_path(error))?;
         self.remember(&identity);
         Ok(identity.into_inner())
     }
@@ -31,7 +32,8 @@ impl Client {
     pub async fn verify(&self, token: impl Into<Secret>, demand: &Demand) -> Result<Identity> {
         // Text that can't be a token is sent as no token, so that it is refused like any other.
         let caller = self.with_bearer(bearer(&token.into()));
-        let mut request = caller.api().verify_token().account(&demand.account).scope(demand.scopes.clone());
+        let mut request =
+            caller.api().verify_token().account(&demand.account).scope(demand.scopes.clone());
         if let Some(role) = &demand.role {
             request = request.role(role.clone());
         }
@@ -57,7 +59,10 @@ impl Client {
         Error: From<api::Error<E>>,
     {
         match Error::from(error) {
-            Error::NotFound(_) => Error::unexpected(Some(StatusCode::NOT_FOUND), format!("Jeton's API isn't at {}", self.url())),
+            Error::NotFound(_) => Error::unexpected(
+                Some(StatusCode::NOT_FOUND),
+                format!("Jeton's API isn't at {}", self.url()),
+            ),
             error => error,
         }
     }

@@ -33,7 +33,11 @@ async fn a_token_file_works_however_it_was_saved() {
 async fn options_stand_anywhere_and_win_over_the_variables() {
     let mut shell = Shell::start().await;
     let options = format!("--json --url {}", std::mem::replace(&mut shell.url, "wrong".into()));
-    for line in [format!("{options} token list"), format!("token {options} list"), format!("token list {options}")] {
+    for line in [
+        format!("{options} token list"),
+        format!("token {options} list"),
+        format!("token list {options}"),
+    ] {
         assert!(shell.capture(&line).await.starts_with('['), "{line}");
     }
 }
@@ -51,7 +55,9 @@ async fn each_failure_to_connect_says_what_to_do() {
     shell.run_with("whoami", |command| command.env_remove("JETON_URL")).await;
     shell.run_with("whoami", |command| command.env_remove("JETON_TOKEN")).await;
     shell.run_with("whoami", |command| command.env("JETON_TOKEN", "amV0b25fCutShort")).await;
-    shell.run_with("whoami", |command| command.env("JETON_TOKEN", format!("jeton_{:042}", 0))).await;
+    shell
+        .run_with("whoami", |command| command.env("JETON_TOKEN", format!("jeton_{:042}", 0)))
+        .await;
     shell.run("whoami --token-file missing").await;
     shell.run("whoami --token-file /dev/zero").await;
     shell.run("whoami --ca-file jeton-owner.env").await;
@@ -82,7 +88,14 @@ async fn a_secret_in_an_argument_is_neither_sent_nor_repeated() {
 #[tokio::test]
 async fn help_shows_no_variables_value() {
     let mut shell = Shell::start().await;
-    for line in ["--help", "token --help", "token create --help", "token edit -h", "user -h", "event list -h"] {
+    for line in [
+        "--help",
+        "token --help",
+        "token create --help",
+        "token edit -h",
+        "user -h",
+        "event list -h",
+    ] {
         let help = shell.run(line).await.stdout;
         assert!(!help.contains(&shell.token) && !help.contains(&shell.url), "{help}");
     }
@@ -92,13 +105,17 @@ async fn help_shows_no_variables_value() {
 #[tokio::test]
 async fn the_clients_settings_dont_reach_the_server() {
     let setup = Server::setup().await.env("JETON_URL", "no URL").env("JETON_TOKEN", "no token");
-    let server = setup.env("JETON_TOKEN_FILE", "missing").env("JETON_CA_FILE", "missing").start().await;
+    let server =
+        setup.env("JETON_TOKEN_FILE", "missing").env("JETON_CA_FILE", "missing").start().await;
     server.owner().verify().await.expect(200);
 
     let shell = Shell::start().await;
     let mut admin = shell.command("admin list-accounts");
     admin.env("JETON_URL", "no URL").env("JETON_DATABASE", shell.server.database().url());
-    assert_eq!(Process::run(&mut admin).await.json()[0]["accountID"], shell.server.owner().account_id);
+    assert_eq!(
+        Process::run(&mut admin).await.json()[0]["accountID"],
+        shell.server.owner().account_id
+    );
     for line in ["admin list-accounts --url x", "--url x admin list-accounts"] {
         assert_eq!(Process::run(&mut shell.command(line)).await.code, Some(2), "{line}");
     }
@@ -109,6 +126,9 @@ async fn completions_know_the_commands() {
     let shell = Shell::start().await;
     for name in ["bash", "zsh", "fish", "PowerShell", "elvish"] {
         let script = shell.capture(&format!("completions {name}")).await;
-        assert!(["rotate", "expires-in", "serve"].iter().all(|word| script.contains(word)), "{name}");
+        assert!(
+            ["rotate", "expires-in", "serve"].iter().all(|word| script.contains(word)),
+            "{name}"
+        );
     }
 }

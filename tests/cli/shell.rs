@@ -25,7 +25,11 @@ impl Shell {
     pub fn command(&self, line: &str) -> Command {
         let mut command = jeton(self.server.folder());
         for (index, part) in line.split('"').enumerate() {
-            if index % 2 == 0 { command.args(part.split_whitespace()) } else { command.arg(part) };
+            if index % 2 == 0 {
+                command.args(part.split_whitespace())
+            } else {
+                command.arg(part)
+            };
         }
         for colour in ["NO_COLOR", "CLICOLOR", "CLICOLOR_FORCE", "COLUMNS"] {
             command.env_remove(colour);
@@ -46,11 +50,21 @@ impl Shell {
         self.run_with(line, |command| command.stdin(file)).await
     }
 
-    pub async fn run_with(&mut self, line: &str, adjust: impl FnOnce(&mut Command) -> &mut Command) -> Exit {
+    pub async fn run_with(
+        &mut self,
+        line: &str,
+        adjust: impl FnOnce(&mut Command) -> &mut Command,
+    ) -> Exit {
         let exit = Process::run(adjust(&mut self.command(line))).await;
-        let stderr = exit.stderr.lines().map(|line| format!("! {line}").trim_end().to_owned() + "\n");
+        let stderr =
+            exit.stderr.lines().map(|line| format!("! {line}").trim_end().to_owned() + "\n");
         let status = exit.code.filter(|code| *code != 0).map(|code| format!("[exit {code}]\n"));
-        self.transcript += &format!("$ jeton {line}\n{}{}{}\n", exit.stdout, stderr.collect::<String>(), status.unwrap_or_default());
+        self.transcript += &format!(
+            "$ jeton {line}\n{}{}{}\n",
+            exit.stdout,
+            stderr.collect::<String>(),
+            status.unwrap_or_default()
+        );
         exit
     }
 

@@ -13,10 +13,14 @@ use crate::support::json;
 
 /// Runs a command on a pseudo-terminal where `typed` is waiting. Gives its exit status and screen.
 fn on_terminal(mut command: Command, typed: &str) -> (Option<i32>, String) {
-    let controller = pty::openpt(OpenptFlags::RDWR | OpenptFlags::NOCTTY | OpenptFlags::CLOEXEC).unwrap();
+    let controller =
+        pty::openpt(OpenptFlags::RDWR | OpenptFlags::NOCTTY | OpenptFlags::CLOEXEC).unwrap();
     pty::grantpt(&controller).and_then(|()| pty::unlockpt(&controller)).unwrap();
     let name = pty::ptsname(&controller, []).unwrap();
-    let open = || rustix::fs::open(&name, OFlags::RDWR | OFlags::NOCTTY | OFlags::CLOEXEC, Mode::empty()).unwrap();
+    let open = || {
+        rustix::fs::open(&name, OFlags::RDWR | OFlags::NOCTTY | OFlags::CLOEXEC, Mode::empty())
+            .unwrap()
+    };
     let mut child = command.stdin(open()).stdout(open()).stderr(open()).spawn().unwrap();
     drop(command);
 
@@ -87,13 +91,31 @@ async fn the_servers_text_cant_steer_the_terminal() {
     });
     shell.url.clone_from(&proxy.url);
 
-    for line in ["whoami", "token list", "token show ci", "token create x", "token edit ci --name y", "token delete ci", "user list", "event list"] {
+    for line in [
+        "whoami",
+        "token list",
+        "token show ci",
+        "token create x",
+        "token edit ci --name y",
+        "token delete ci",
+        "user list",
+        "event list",
+    ] {
         let mut command = shell.command(line);
         command.env("CLICOLOR_FORCE", "1");
         let (_, screen) = on_terminal(command, "n\n");
-        assert!(screen.contains(SHOWN) && !screen.contains(['\u{7}', '\u{9b}', '\u{202e}']), "{line}: {screen:?}");
+        assert!(
+            screen.contains(SHOWN) && !screen.contains(['\u{7}', '\u{9b}', '\u{202e}']),
+            "{line}: {screen:?}"
+        );
     }
-    assert!(shell.capture("token show ci --json").await.chars().all(|c| c == '\n' || c.is_ascii() && !c.is_control()));
+    assert!(
+        shell
+            .capture("token show ci --json")
+            .await
+            .chars()
+            .all(|c| c == '\n' || c.is_ascii() && !c.is_control())
+    );
     assert_eq!(shell.json("token show ci").await["name"], HOSTILE);
 }
 
@@ -104,7 +126,8 @@ async fn a_closed_pipe_is_quiet() {
         // A socket, since its reading end can be shut even while another test's child has a copy.
         let (reader, writer) = std::os::unix::net::UnixStream::pair().unwrap();
         reader.shutdown(std::net::Shutdown::Both).unwrap();
-        let output = shell.command(line).stdout(std::os::fd::OwnedFd::from(writer)).output().unwrap();
+        let output =
+            shell.command(line).stdout(std::os::fd::OwnedFd::from(writer)).output().unwrap();
         assert!(output.status.success() && output.stderr.is_empty(), "{line}: {output:?}");
     }
 }
@@ -113,7 +136,11 @@ async fn a_closed_pipe_is_quiet() {
 #[tokio::test]
 async fn a_secret_that_couldnt_be_written_is_an_error() {
     let shell = Shell::start().await;
-    let output = shell.command("token create ci").stdout(File::create("/dev/full").unwrap()).output().unwrap();
+    let output = shell
+        .command("token create ci")
+        .stdout(File::create("/dev/full").unwrap())
+        .output()
+        .unwrap();
     assert_eq!(output.status.code(), Some(1));
     assert!(String::from_utf8_lossy(&output.stderr).contains("The secret is lost."), "{output:?}");
 }

@@ -31,7 +31,12 @@ async fn a_tokens_life() {
 #[tokio::test]
 async fn lists_line_up_and_say_when_they_are_cut() {
     let mut shell = Shell::start().await;
-    for line in ["備份と復元 --empty-scopes", "\"Bob's laptop\" --expires-in 90d", "\"🔑 Müller\" --scope all", "old --expires-in 1h"] {
+    for line in [
+        "備份と復元 --empty-scopes",
+        "\"Bob's laptop\" --expires-in 90d",
+        "\"🔑 Müller\" --scope all",
+        "old --expires-in 1h",
+    ] {
         shell.capture(&format!("token create {line}")).await;
     }
     shell.server.database().sql("UPDATE tokens SET expires_at = 1 WHERE name = 'old'").await;
@@ -49,7 +54,9 @@ async fn a_list_has_every_page() {
     for name in ["a", "b", "c", "d"] {
         shell.capture(&format!("token create {name}")).await;
     }
-    let small_pages = Proxy::before(shell.server.url(), "GET /accounts", |to, request| Some(forward(to, &request.replacen('?', "?limit=2&", 1))));
+    let small_pages = Proxy::before(shell.server.url(), "GET /accounts", |to, request| {
+        Some(forward(to, &request.replacen('?', "?limit=2&", 1)))
+    });
     shell.url.clone_from(&small_pages.url);
     assert_eq!(shell.capture("token list").await.lines().count(), 1 + 5);
     assert_eq!(small_pages.seen("GET /accounts").len(), 3);
@@ -74,9 +81,18 @@ async fn json_is_the_apis_own() {
 #[tokio::test]
 async fn a_name_that_several_tokens_have_does_nothing() {
     let mut shell = Shell::start().await;
-    let secrets = [shell.capture("token create twin").await, shell.capture("token create twin --scope a").await];
+    let secrets = [
+        shell.capture("token create twin").await,
+        shell.capture("token create twin --scope a").await,
+    ];
     let before = shell.server.database().contents().await;
-    for line in ["show twin", "edit twin --name one", "rotate twin", "delete twin --yes", "delete TWIN --yes"] {
+    for line in [
+        "show twin",
+        "edit twin --name one",
+        "rotate twin",
+        "delete twin --yes",
+        "delete TWIN --yes",
+    ] {
         shell.run(&format!("token {line}")).await;
     }
     assert_eq!(shell.server.database().contents().await, before);
@@ -110,7 +126,9 @@ async fn an_edit_keeps_the_labels_it_wasnt_told_to_change() {
     for (options, expected) in edits {
         let token = shell.json(&format!("token edit ci {options}")).await;
         let labels = token["metadata"]["labels"].as_array().unwrap().iter();
-        let labels: Vec<_> = labels.map(|label| format!("{}={}", text(&label["name"]), text(&label["value"]))).collect();
+        let labels: Vec<_> = labels
+            .map(|label| format!("{}={}", text(&label["name"]), text(&label["value"])))
+            .collect();
         assert_eq!(labels.join(" "), expected);
     }
 }
@@ -120,7 +138,10 @@ async fn an_edit_doesnt_overwrite_a_change_that_came_between() {
     let mut shell = Shell::start().await;
     shell.capture("token create ci").await;
     let racing = Proxy::before(shell.server.url(), "PUT", |to, request| {
-        forward(to, &edited(request, |body| body["metadata"]["labels"][0]["name"] = json!("theirs")));
+        forward(
+            to,
+            &edited(request, |body| body["metadata"]["labels"][0]["name"] = json!("theirs")),
+        );
         Some(forward(to, request))
     });
     shell.url.clone_from(&racing.url);
@@ -145,7 +166,8 @@ async fn a_token_without_rights_rotates_and_deletes_itself() {
 #[tokio::test]
 async fn a_leaked_secret_is_revoked_from_standard_input() {
     let mut shell = Shell::start().await;
-    let (one, other) = (shell.capture("token create one").await, shell.capture("token create other").await);
+    let (one, other) =
+        (shell.capture("token create one").await, shell.capture("token create other").await);
     let plain = shell.server.caller(&other).await.plain_secret();
     shell.token.clear();
 
@@ -163,13 +185,23 @@ async fn a_leaked_secret_is_revoked_from_standard_input() {
 #[tokio::test]
 async fn expiries_are_read_as_people_type_them() {
     let shell = Shell::start().await;
-    for time in ["2099-01-31", "2099/1/31", "2099-01-31T00:00:00Z", "2099-01-31 01:00:00+01:00", "2099-01-31t00:00:00z", "2099-01-31 00:00:00 UTC"] {
+    for time in [
+        "2099-01-31",
+        "2099/1/31",
+        "2099-01-31T00:00:00Z",
+        "2099-01-31 01:00:00+01:00",
+        "2099-01-31t00:00:00z",
+        "2099-01-31 00:00:00 UTC",
+    ] {
         let token = shell.json(&format!("token create ci --expires-at \"{time}\"")).await;
         assert_eq!(token["expirationTimestamp"], "2099-01-31T00:00:00.000000Z", "{time}");
     }
     for lifetime in ["14d", "14D", "14 days", "2w", "336h", "13d 24H"] {
         shell.capture(&format!("token create \"{lifetime}\" --expires-in \"{lifetime}\"")).await;
-        assert!(shell.capture(&format!("token show \"{lifetime}\"")).await.contains("(in 14 days)"), "{lifetime}");
+        assert!(
+            shell.capture(&format!("token show \"{lifetime}\"")).await.contains("(in 14 days)"),
+            "{lifetime}"
+        );
     }
 }
 

@@ -6,7 +6,10 @@ use crate::support::json;
 #[tokio::test]
 async fn a_users_life_and_its_audit_trail() {
     let mut shell = Shell::start().await;
-    let id = shell.run("user create Ada@Example.com --first-name Ada --auth-id u-42 --label team=engines").await.stdout;
+    let id = shell
+        .run("user create Ada@Example.com --first-name Ada --auth-id u-42 --label team=engines")
+        .await
+        .stdout;
     let secret = shell.capture(&format!("token create first --user {id}")).await;
     shell.run("user create ADA@example.com").await;
     shell.run("user edit ada@example.com --role Admin --last-name Lovelace --label floor=2").await;
@@ -34,7 +37,13 @@ async fn a_member_names_only_themselves() {
     let mut shell = Shell::start().await;
     shell.capture("user create Zoë@example.com").await;
     shell.token = shell.capture("token create first --user ZOË@example.com").await;
-    for line in ["user show", "token list --user zoë@EXAMPLE.com", "token list --user owner@localhost", "user list", "event list"] {
+    for line in [
+        "user show",
+        "token list --user zoë@EXAMPLE.com",
+        "token list --user owner@localhost",
+        "user list",
+        "event list",
+    ] {
         shell.run(line).await;
     }
     shell.assert_transcript("a_member");
@@ -49,5 +58,8 @@ async fn json_is_the_apis_own() {
     let edited = shell.json("user edit ada@example.com --email al@example.com").await;
     assert_eq!(edited, owner.get(owner.users()).await.items()[1]);
     assert_eq!(shell.json("user list").await, json!(owner.get(owner.users()).await.items()));
-    assert_eq!(shell.json("event list --order-by eventTime").await, json!(owner.get(owner.events()).await.items()));
+    assert_eq!(
+        shell.json("event list --order-by eventTime").await,
+        json!(owner.get(owner.events()).await.items())
+    );
 }

@@ -19,20 +19,27 @@ async fn whoami_answered(answer: String) -> (Error, String) {
 #[tokio::test]
 async fn an_invalid_request_names_its_fields_and_keeps_the_correlation_id() {
     let (server, client) = start().await;
-    let error = client.tokens().create(NewToken::named("").scopes(["no spaces"])).await.unwrap_err();
+    let error =
+        client.tokens().create(NewToken::named("").scopes(["no spaces"])).await.unwrap_err();
     assert!(matches!(error, Error::Invalid(_)));
     assert_eq!(error.faults().map(|fault| &fault.name).collect::<Vec<_>>(), ["name", "scopes[0]"]);
     assert!(error.faults().all(|fault| error.to_string().contains(&fault.reason)), "{error}");
 
     let id = error.correlation_id().unwrap().to_string();
-    crate::support::eventually("the log line", async || server.process.log().contains(&id).then_some(())).await;
+    crate::support::eventually("the log line", async || {
+        server.process.log().contains(&id).then_some(())
+    })
+    .await;
 }
 
 #[tokio::test]
 async fn a_conflict_and_a_refusal_say_why() {
     let (server, client) = start().await;
     let error = client.users().create("OWNER@localhost").await.unwrap_err();
-    assert!(matches!(error, Error::Conflict(_)) && error.to_string().starts_with("conflict: email: "), "{error}");
+    assert!(
+        matches!(error, Error::Conflict(_)) && error.to_string().starts_with("conflict: email: "),
+        "{error}"
+    );
 
     let member = client.with_token(server.owner().new_user("member").await.secret).unwrap();
     let error = member.users().create("new@example.com").await.unwrap_err();
@@ -64,8 +71,13 @@ async fn a_proxys_error_is_readable_and_says_nothing_of_the_token() {
     ];
     for (answer, words) in answers {
         let (error, url) = whoami_answered(answer).await;
-        assert_eq!(error.to_string(), format!("{url} answered {words}, and the answer isn't Jeton's"));
-        assert!(matches!(error, Error::Unexpected { status, .. } if status == words[..3].parse().ok()));
+        assert_eq!(
+            error.to_string(),
+            format!("{url} answered {words}, and the answer isn't Jeton's")
+        );
+        assert!(
+            matches!(error, Error::Unexpected { status, .. } if status == words[..3].parse().ok())
+        );
     }
 }
 
@@ -106,9 +118,15 @@ async fn no_answer_is_a_transport_error_that_names_the_cause() {
     let (url, socket) = closed_port();
     let error = impatient(&url).whoami().await.unwrap_err();
     assert!(matches!(error, Error::Transport(_)));
-    assert!(error.to_string().starts_with(&format!("couldn't connect to {url}: Connection refused")), "{error}");
+    assert!(
+        error.to_string().starts_with(&format!("couldn't connect to {url}: Connection refused")),
+        "{error}"
+    );
 
     let _silent = socket.listen(1).unwrap();
     let client = Client::builder(&url).timeout(Duration::from_millis(200)).build().unwrap();
-    assert_eq!(client.whoami().await.unwrap_err().to_string(), format!("{url} didn't answer in time"));
+    assert_eq!(
+        client.whoami().await.unwrap_err().to_string(),
+        format!("{url} didn't answer in time")
+    );
 }

@@ -23,7 +23,8 @@ async fn the_example_service_lets_in_only_who_it_should() {
     actix_web::rt::spawn(service);
 
     let http = reqwest::Client::builder().no_proxy().build().unwrap();
-    let status = async |secret: &str| http.get(&url).bearer_auth(secret).send().await.unwrap().status();
+    let status =
+        async |secret: &str| http.get(&url).bearer_auth(secret).send().await.unwrap().status();
     let reader = owner.new_token(json!({"scopes": ["reports:read"]})).await;
     assert_eq!(status(&reader.secret).await, 200);
     assert_eq!(status("wrong").await, 401);

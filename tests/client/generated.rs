@@ -16,14 +16,19 @@ async fn version_1_0_rows_and_problems_arrive_typed() {
 
     let issued = create.clone().body(body("plain")).send().await.unwrap();
     assert_eq!((&issued.version, &issued.state), (&TokenVersion::V1_0, &None));
-    let Err(api::Error::ErrorResponse(problem)) = create.body(body("<b>")).send().await else { panic!("no problem") };
+    let Err(api::Error::ErrorResponse(problem)) = create.body(body("<b>")).send().await else {
+        panic!("no problem")
+    };
     assert_eq!(problem.type_, "https://astra.netapp.io/problems/9");
 
     // These are all of a token's fields in the order of its struct, which serde would also read.
     let fields = "createdByTokenID,expirationTimestamp,hint,id,lastUsedTimestamp,metadata,name,scopes,state,type,userID,version";
     let list = client.api().list_tokens().account_id(me.account_id).user_id(me.user_id);
     let page = list.include(fields).count("true").send().await.unwrap();
-    assert!(matches!(&page.items[..], [TokenOrRow::Row(_), TokenOrRow::Row(row)] if row[6] == "plain"), "{page:?}");
+    assert!(
+        matches!(&page.items[..], [TokenOrRow::Row(_), TokenOrRow::Row(row)] if row[6] == "plain"),
+        "{page:?}"
+    );
     assert_eq!(page.metadata.count, Some(2));
 }
 
@@ -34,7 +39,9 @@ async fn the_fields_and_values_of_a_later_server_still_parse() {
         Some(edited(&forward(to, request), |list| {
             let item = &mut list["items"][0];
             item["metadata"]["region"] = json!("north");
-            for (field, value) in [("role", "auditor"), ("state", "frozen"), ("version", "2.0"), ("colour", "red")] {
+            for (field, value) in
+                [("role", "auditor"), ("state", "frozen"), ("version", "2.0"), ("colour", "red")]
+            {
                 item[field] = json!(value);
             }
             list["version"] = json!("2.0");
@@ -42,9 +49,15 @@ async fn the_fields_and_values_of_a_later_server_still_parse() {
     });
     let client = client_at(&later.url, &server);
     let token = client.tokens().list(Query::all()).all().await.unwrap().remove(0);
-    assert_eq!((token.state, token.version.as_str()), (Some(TokenState::Other("frozen".into())), "2.0"));
+    assert_eq!(
+        (token.state, token.version.as_str()),
+        (Some(TokenState::Other("frozen".into())), "2.0")
+    );
     let user = client.users().list(Query::all()).all().await.unwrap().remove(0);
-    assert_eq!((&user.role, &user.state), (&Role::Other("auditor".into()), &UserState::Other("frozen".into())));
+    assert_eq!(
+        (&user.role, &user.state),
+        (&Role::Other("auditor".into()), &UserState::Other("frozen".into()))
+    );
     assert_eq!(json!(user)["role"], "auditor");
 }
 

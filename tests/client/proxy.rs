@@ -33,14 +33,30 @@ impl Proxy {
     }
 
     /// Passes everything on to `upstream`, but for the requests that start with `start`.
-    pub fn before(upstream: &str, start: &'static str, script: impl Fn(&str, &str) -> Option<String> + Send + 'static) -> Self {
+    pub fn before(
+        upstream: &str,
+        start: &'static str,
+        script: impl Fn(&str, &str) -> Option<String> + Send + 'static,
+    ) -> Self {
         let upstream = upstream.to_owned();
-        Self::new(move |request| if request.starts_with(start) { script(&upstream, request) } else { Some(forward(&upstream, request)) })
+        Self::new(move |request| {
+            if request.starts_with(start) {
+                script(&upstream, request)
+            } else {
+                Some(forward(&upstream, request))
+            }
+        })
     }
 
     /// The requests so far that start with `start`.
     pub fn seen(&self, start: &str) -> Vec<String> {
-        self.requests.lock().unwrap().iter().filter(|request| request.starts_with(start)).cloned().collect()
+        self.requests
+            .lock()
+            .unwrap()
+            .iter()
+            .filter(|request| request.starts_with(start))
+            .cloned()
+            .collect()
     }
 }
 

@@ -12,11 +12,13 @@ use super::{client_at, start};
 async fn a_read_outlasts_a_hang_up_and_two_kinds_of_503() {
     let (server, _) = start().await;
     let tries = AtomicU32::new(0);
-    let proxy = Proxy::before(server.url(), "GET", move |to, request| match tries.fetch_add(1, Ordering::Relaxed) {
-        0 => None,
-        1 => Some(page(503)),
-        2 => Some(problem("Unavailable", &["Retry-After: 2"])),
-        _ => Some(forward(to, request)),
+    let proxy = Proxy::before(server.url(), "GET", move |to, request| {
+        match tries.fetch_add(1, Ordering::Relaxed) {
+            0 => None,
+            1 => Some(page(503)),
+            2 => Some(problem("Unavailable", &["Retry-After: 2"])),
+            _ => Some(forward(to, request)),
+        }
     });
     let began = Instant::now();
     client_at(&proxy.url, &server).whoami().await.unwrap();
@@ -37,7 +39,8 @@ async fn retries_end_and_are_only_for_what_may_soon_pass() {
     for (answer, tries) in cases {
         let script = answer.clone();
         let proxy = Proxy::new(move |_| Some(script.clone()));
-        let error = Client::builder(&proxy.url).retries(2).build().unwrap().whoami().await.unwrap_err();
+        let error =
+            Client::builder(&proxy.url).retries(2).build().unwrap().whoami().await.unwrap_err();
         assert_eq!((proxy.seen("GET").len(), error.problem().is_some()), (tries, true), "{answer}");
     }
 }
@@ -52,8 +55,13 @@ async fn a_create_or_a_rotation_that_may_have_been_sent_is_never_sent_again() {
             answer.clone()
         });
         let tokens = client_at(&proxy.url, &server).tokens();
-        let errors = [tokens.create("once").await.unwrap_err(), tokens.rotate(id, Duration::ZERO).await.unwrap_err()];
-        assert!(errors.iter().all(|error| matches!(error, Error::Transport(_) | Error::Unavailable(_))));
+        let errors = [
+            tokens.create("once").await.unwrap_err(),
+            tokens.rotate(id, Duration::ZERO).await.unwrap_err(),
+        ];
+        assert!(
+            errors.iter().all(|error| matches!(error, Error::Transport(_) | Error::Unavailable(_)))
+        );
         assert_eq!(proxy.seen("POST").len(), 2);
     }
     let tokens = client.tokens().list(Query::all()).all().await.unwrap();

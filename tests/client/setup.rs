@@ -12,12 +12,16 @@ use crate::support::{Credentials, Process, Server};
 #[tokio::test]
 async fn a_base_url_may_have_a_trailing_slash_or_a_path_prefix() {
     let (server, _) = start().await;
-    let proxy = Proxy::before(server.url(), "GET /x/jeton/", |to, request| Some(forward(to, &request.replacen("/x/jeton", "", 1))));
+    let proxy = Proxy::before(server.url(), "GET /x/jeton/", |to, request| {
+        Some(forward(to, &request.replacen("/x/jeton", "", 1)))
+    });
     for suffix in ["", "/", "/x/jeton", "/x/jeton/", "/ \n"] {
         client_at(&format!("{}{suffix}", proxy.url), &server).whoami().await.unwrap();
     }
     assert_eq!(proxy.seen("GET /x/jeton/auth/verify ").len(), 2);
-    assert!(proxy.seen("GET")[0].contains(concat!("user-agent: jeton/", env!("CARGO_PKG_VERSION"))));
+    assert!(
+        proxy.seen("GET")[0].contains(concat!("user-agent: jeton/", env!("CARGO_PKG_VERSION")))
+    );
 }
 
 #[test]
@@ -65,7 +69,9 @@ async fn a_private_authority_is_trusted_only_when_given() {
     let error = builder.clone().build().unwrap().whoami().await.unwrap_err();
     assert!(error.to_string().contains("certificate"), "{error}");
     let from_windows = format!("\u{feff}{}", key.cert.pem().replace('\n', "\r\n"));
-    for authority in [pem, file("bom.pem", from_windows.as_bytes()), file("cert.der", key.cert.der())] {
+    for authority in
+        [pem, file("bom.pem", from_windows.as_bytes()), file("cert.der", key.cert.der())]
+    {
         builder.clone().ca_file(authority).build().unwrap().whoami().await.unwrap();
     }
     let error = builder.ca_file(not_a_certificate).build().unwrap_err();
@@ -90,7 +96,9 @@ async fn a_client_comes_from_the_variables() {
     for (change, expected) in cases {
         let mut copy = Command::new(std::env::current_exe().unwrap());
         copy.args(["--exact", "client::setup::a_client_comes_from_the_variables"]);
-        copy.env("JETON_URL", server.url()).env("JETON_TOKEN", server.owner().secret).env_remove("JETON_CA_FILE");
+        copy.env("JETON_URL", server.url())
+            .env("JETON_TOKEN", server.owner().secret)
+            .env_remove("JETON_CA_FILE");
         let exit = Process::run(copy.envs(change).env("EXPECTED_OF_THE_VARIABLES", expected)).await;
         assert!(exit.stdout.contains("ok. 1 passed"), "{exit:?}");
     }
@@ -100,7 +108,10 @@ async fn a_client_comes_from_the_variables() {
 async fn the_library_alone_depends_on_neither_the_server_nor_the_command_line() {
     let mut tree = Command::new(env!("CARGO"));
     tree.current_dir(env!("CARGO_MANIFEST_DIR"));
-    tree.args("tree --frozen --package jeton --no-default-features --edges no-dev --prefix none".split(' '));
+    tree.args(
+        "tree --frozen --package jeton --no-default-features --edges no-dev --prefix none"
+            .split(' '),
+    );
     let exit = Process::run(&mut tree).await;
     let has = |name: &str| exit.stdout.lines().any(|line| line.starts_with(name));
     assert!(has("reqwest "), "{exit:?}");

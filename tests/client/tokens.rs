@@ -22,7 +22,10 @@ async fn a_token_lives_and_dies() {
 
     tokens.modify(issued.id, TokenChanges::new().name("deploy")).await.unwrap();
     let token = tokens.get(issued.id).await.unwrap().into_inner();
-    assert_eq!((token.name.as_str(), &token.version, &token.state), ("deploy", &TokenVersion::V1_1, &Some(TokenState::Active)));
+    assert_eq!(
+        (token.name.as_str(), &token.version, &token.state),
+        ("deploy", &TokenVersion::V1_1, &Some(TokenState::Active))
+    );
     assert_eq!(tokens.list(Query::all()).all().await.unwrap().last(), Some(&token));
 
     tokens.delete(issued.id).await.unwrap();
@@ -35,17 +38,24 @@ async fn a_token_has_what_it_was_given_and_keeps_what_a_change_leaves_out() {
     let (_server, client) = start().await;
     let tokens = client.tokens();
     let before = Utc::now() - TimeDelta::seconds(1);
-    let new = NewToken::named("report").scopes(["a", "b"]).expires_in(HOUR).labels([("env", "prod")]);
+    let new =
+        NewToken::named("report").scopes(["a", "b"]).expires_in(HOUR).labels([("env", "prod")]);
     let issued = tokens.create(new).await.unwrap();
     let expiry = issued.expiration_timestamp.unwrap();
     assert!((before + HOUR..=Utc::now() + HOUR).contains(&expiry), "{expiry}");
 
     tokens.modify(issued.id, TokenChanges::new().scopes(["b"])).await.unwrap();
     let token = tokens.get(issued.id).await.unwrap();
-    assert_eq!((&token.scopes, token.expiration_timestamp), (&Some(vec!["b".into()]), Some(expiry)));
+    assert_eq!(
+        (&token.scopes, token.expiration_timestamp),
+        (&Some(vec!["b".into()]), Some(expiry))
+    );
     assert_eq!(token.metadata.labels[0].value, "prod");
 
-    tokens.modify(issued.id, TokenChanges::new().labels([]).expires_at(expiry + HOUR)).await.unwrap();
+    tokens
+        .modify(issued.id, TokenChanges::new().labels([]).expires_at(expiry + HOUR))
+        .await
+        .unwrap();
     let token = tokens.get(issued.id).await.unwrap();
     assert_eq!((token.metadata.labels.len(), token.expiration_timestamp), (0, Some(expiry + HOUR)));
 }
@@ -100,7 +110,9 @@ async fn a_conditional_change_survives_a_weakened_etag_but_not_a_lost_one() {
     let (server, client) = start().await;
     let id = client.tokens().create("ci").await.unwrap().id;
     for (etag, is_deleted) in [("x-gone: ", false), ("etag: W/", true)] {
-        let proxy = Proxy::before(server.url(), "GET", move |to, request| Some(forward(to, request).replace("etag: ", etag)));
+        let proxy = Proxy::before(server.url(), "GET", move |to, request| {
+            Some(forward(to, request).replace("etag: ", etag))
+        });
         let tokens = client_at(&proxy.url, &server).tokens();
         let outcome = tokens.delete(tokens.get(id).await.unwrap().if_unchanged()).await;
         assert_eq!((outcome.is_ok(), proxy.seen("DELETE").len()), (is_deleted, is_deleted.into()));
@@ -113,6 +125,9 @@ async fn lengths_of_time_beyond_counting_are_refused_by_name() {
     let tokens = client_at(server.url(), &server).tokens();
     let error = tokens.create(NewToken::named("ci").expires_in(Duration::MAX)).await.unwrap_err();
     assert_eq!(error.faults().next().unwrap().name, "expirationTimestamp");
-    let error = tokens.rotate(server.owner().token_id.parse::<uuid::Uuid>().unwrap(), Duration::MAX).await.unwrap_err();
+    let error = tokens
+        .rotate(server.owner().token_id.parse::<uuid::Uuid>().unwrap(), Duration::MAX)
+        .await
+        .unwrap_err();
     assert_eq!(error.faults().next().unwrap().name, "gracePeriodSeconds");
 }

@@ -9,10 +9,17 @@ use super::start;
 async fn a_user_is_enrolled_changed_disabled_and_deleted() {
     let (_server, client) = start().await;
     let users = client.users();
-    let new = NewUser::with_email("ada@example.com").first_name("Ada").auth_id("42").role(Role::Viewer);
+    let new =
+        NewUser::with_email("ada@example.com").first_name("Ada").auth_id("42").role(Role::Viewer);
     let ada = users.create(new.labels([("team", "engines")])).await.unwrap();
-    assert_eq!((ada.first_name.as_str(), ada.auth_id.as_str(), &ada.role), ("Ada", "42", &Role::Viewer));
-    assert_eq!(users.list(Filter::eq("role", Role::Viewer)).all().await.unwrap(), std::slice::from_ref(&ada));
+    assert_eq!(
+        (ada.first_name.as_str(), ada.auth_id.as_str(), &ada.role),
+        ("Ada", "42", &Role::Viewer)
+    );
+    assert_eq!(
+        users.list(Filter::eq("role", Role::Viewer)).all().await.unwrap(),
+        std::slice::from_ref(&ada)
+    );
 
     let secret = client.tokens_of(ada.id).create("first").await.unwrap().token;
     let holder = client.with_token(secret).unwrap();
@@ -22,14 +29,20 @@ async fn a_user_is_enrolled_changed_disabled_and_deleted() {
     let changes = UserChanges::new().email("al@example.com").last_name("Lovelace").enabled(false);
     users.modify(read.if_unchanged(), changes).await.unwrap();
     let changed = users.get(ada.id).await.unwrap();
-    assert_eq!((changed.email.as_str(), changed.last_name.as_str(), &changed.state), ("al@example.com", "Lovelace", &UserState::Suspended));
+    assert_eq!(
+        (changed.email.as_str(), changed.last_name.as_str(), &changed.state),
+        ("al@example.com", "Lovelace", &UserState::Suspended)
+    );
     assert_eq!(changed.metadata.labels, ada.metadata.labels);
     assert!(matches!(holder.whoami().await, Err(Error::Unauthenticated(_))));
 
     assert!(matches!(users.delete(read.if_unchanged()).await, Err(Error::Precondition(_))));
     users.delete(ada.id).await.unwrap();
     let events = client.events(Filter::eq("resourceID", ada.id)).all().await.unwrap();
-    assert_eq!(events.iter().map(|event| &event.name).collect::<Vec<_>>(), ["user.created", "user.modified", "user.deleted"]);
+    assert_eq!(
+        events.iter().map(|event| &event.name).collect::<Vec<_>>(),
+        ["user.created", "user.modified", "user.deleted"]
+    );
 }
 
 #[tokio::test]

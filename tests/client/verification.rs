@@ -9,15 +9,23 @@ use super::start;
 async fn a_token_is_held_to_each_demand() {
     let (server, client) = start().await;
     let user = client.users().create("ada@example.com").await.unwrap();
-    let issued = client.tokens_of(user.id).create(NewToken::named("r").scopes(["a", "b"])).await.unwrap();
+    let issued =
+        client.tokens_of(user.id).create(NewToken::named("r").scopes(["a", "b"])).await.unwrap();
     let account = Demand::account(client.whoami().await.unwrap().account_id);
     let service = Client::builder(server.checked_url()).build().unwrap();
 
-    for met in [Demand::any_account(), account.clone().role(Role::Member).scope("a").scope("b").scope("a")] {
+    for met in
+        [Demand::any_account(), account.clone().role(Role::Member).scope("a").scope("b").scope("a")]
+    {
         assert_eq!(service.verify(&issued.token, &met).await.unwrap().token_id, issued.id);
     }
-    for unmet in [Demand::account(user.id), account.clone().role(Role::Admin), account.scope("a").scope("c")] {
-        assert!(matches!(service.verify(&issued.token, &unmet).await, Err(Error::Forbidden(_))), "{unmet:?}");
+    for unmet in
+        [Demand::account(user.id), account.clone().role(Role::Admin), account.scope("a").scope("c")]
+    {
+        assert!(
+            matches!(service.verify(&issued.token, &unmet).await, Err(Error::Forbidden(_))),
+            "{unmet:?}"
+        );
     }
 }
 
@@ -45,11 +53,12 @@ async fn a_secret_is_active_until_anyone_revokes_it() {
 async fn errors_in_the_form_of_oauth_arrive_like_any_other() {
     let (server, client) = start().await;
     let stranger = Client::builder(server.checked_url()).build().unwrap();
-    let errors = [
-        stranger.introspect("any").await.unwrap_err(),
-        client.revoke("").await.unwrap_err(),
-    ];
+    let errors =
+        [stranger.introspect("any").await.unwrap_err(), client.revoke("").await.unwrap_err()];
     assert!(matches!(&errors, [Error::Unauthenticated(_), Error::Invalid(_)]), "{errors:?}");
-    assert_eq!(errors.each_ref().map(|error| &error.problem().unwrap().title), ["invalid_client", "invalid_request"]);
+    assert_eq!(
+        errors.each_ref().map(|error| &error.problem().unwrap().title),
+        ["invalid_client", "invalid_request"]
+    );
     assert!(errors.iter().all(|error| !error.correlation_id().unwrap().is_nil()));
 }

@@ -69,13 +69,16 @@ impl Options {
         match (&self.token_file, text("JETON_TOKEN"), &path("JETON_TOKEN_FILE")) {
             (Some(file), _, _) | (None, None, Some(file)) => input::secret_in_file(file),
             (None, Some(token), _) => input::secret_in(&token, "JETON_TOKEN"),
-            (None, None, None) => Err(missing("no token is set", "Set JETON_TOKEN or pass --token-file.")),
+            (None, None, None) => {
+                Err(missing("no token is set", "Set JETON_TOKEN or pass --token-file."))
+            }
         }
     }
 }
 
 fn missing(what: &str, cure: &str) -> Failure {
-    Failure::new(what).hint(format!("{cure} Where the server first ran, `. ./jeton-owner.env` sets up both."))
+    Failure::new(what)
+        .hint(format!("{cure} Where the server first ran, `. ./jeton-owner.env` sets up both."))
 }
 
 fn variable(name: &str) -> Option<OsString> {

@@ -18,7 +18,9 @@ use crate::view;
 pub enum Command {
     /// List the changes to tokens and users, newest first
     #[command(visible_alias = "ls")]
-    #[command(after_help = "Example:\n  jeton event list --filter \"name eq 'token.deleted'\" --limit 20")]
+    #[command(
+        after_help = "Example:\n  jeton event list --filter \"name eq 'token.deleted'\" --limit 20"
+    )]
     List(Listing),
 }
 
@@ -39,7 +41,11 @@ impl Command {
 /// The emails of those who acted. Whoever can't be read, such as a deleted user, is shown by id.
 async fn actors(users: &Users, events: &[Event]) -> HashMap<Uuid, String> {
     const AT_ONCE: usize = 8;
-    let ids: BTreeSet<_> = events.iter().map(|event| event.actor_user_id).filter(|id| !id.is_nil()).collect();
+    let ids: BTreeSet<_> =
+        events.iter().map(|event| event.actor_user_id).filter(|id| !id.is_nil()).collect();
     let found = stream::iter(ids).map(|id| users.get(id)).buffer_unordered(AT_ONCE);
-    found.filter_map(async |user| user.ok().map(|user| (user.id, user.into_inner().email))).collect().await
+    found
+        .filter_map(async |user| user.ok().map(|user| (user.id, user.into_inner().email)))
+        .collect()
+        .await
 }

@@ -11,7 +11,11 @@ pub type Result<T = (), E = Failure> = std::result::Result<T, E>;
 
 #[derive(Debug)]
 pub enum Failure {
-    Error { message: String, details: Vec<String>, hint: Option<String> },
+    Error {
+        message: String,
+        details: Vec<String>,
+        hint: Option<String>,
+    },
     /// Whoever reads our output has seen enough, as `head` does.
     ClosedPipe,
 }
@@ -52,7 +56,10 @@ impl Failure {
 
 impl From<Error> for Failure {
     fn from(error: Error) -> Self {
-        let faults: Vec<_> = error.faults().map(|fault| format!("{}: {}", as_typed(&fault.name), fault.reason)).collect();
+        let faults: Vec<_> = error
+            .faults()
+            .map(|fault| format!("{}: {}", as_typed(&fault.name), fault.reason))
+            .collect();
         let failure = Self::new(&error);
         match &error {
             Error::Invalid(_) | Error::Conflict(_) if !faults.is_empty() => Self::new("the server refused this").details(faults),
@@ -87,9 +94,13 @@ fn as_typed(field: &str) -> String {
         ("scopes", "--scope"),
     ];
     let (base, rest) = field.split_once('[').unwrap_or((field, ""));
-    let Some((_, option)) = OPTIONS.iter().find(|(name, _)| *name == base) else { return field.into() };
+    let Some((_, option)) = OPTIONS.iter().find(|(name, _)| *name == base) else {
+        return field.into();
+    };
     match rest.split_once(']').and_then(|(index, part)| Some((index.parse::<u16>().ok()?, part))) {
-        Some((index, part)) => format!("{option} number {}{}", u32::from(index) + 1, part.replace('.', ", ")),
+        Some((index, part)) => {
+            format!("{option} number {}{}", u32::from(index) + 1, part.replace('.', ", "))
+        }
         None => (*option).into(),
     }
 }

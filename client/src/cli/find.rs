@@ -30,10 +30,17 @@ pub async fn token(tokens: &Tokens, id_or_name: &str) -> Result<Tagged<Token>> {
         [] => {
             let failure = Failure::new(format!("no token has the id or name \"{wanted}\""));
             let all = tokens.list(Query::all()).all().await?;
-            Err(failure.hint(match all.iter().find(|token| same_but_for_case(&token.name, wanted)) {
-                Some(near) => format!("Letter case matters in a name. Did you mean \"{}\"?", near.name),
-                None => "`jeton token list` shows your tokens. For another user's, pass --user.".into(),
-            }))
+            Err(failure.hint(
+                match all.iter().find(|token| same_but_for_case(&token.name, wanted)) {
+                    Some(near) => {
+                        format!("Letter case matters in a name. Did you mean \"{}\"?", near.name)
+                    }
+                    None => {
+                        "`jeton token list` shows your tokens. For another user's, pass --user."
+                            .into()
+                    }
+                },
+            ))
         }
         several => Err(Failure::new(format!("{} tokens are named \"{wanted}\"", several.len()))
             .details(view::tokens(several).lines(false))
@@ -44,7 +51,10 @@ pub async fn token(tokens: &Tokens, id_or_name: &str) -> Result<Tagged<Token>> {
 /// The user with this id, or with this email in any letter case.
 pub async fn user(session: &Session, user: &UserRef) -> Result<Tagged<User>> {
     let users = session.client.users();
-    let unknown = |what: String| Failure::new(format!("no user has the {what}")).hint("`jeton user list` shows the account's users.");
+    let unknown = |what: String| {
+        Failure::new(format!("no user has the {what}"))
+            .hint("`jeton user list` shows the account's users.")
+    };
     let email = match user {
         UserRef::Email(email) => email,
         UserRef::Id(id) => {
@@ -61,8 +71,13 @@ pub async fn user(session: &Session, user: &UserRef) -> Result<Tagged<User>> {
         return Ok(me);
     }
     // A filter minds letter case, so the whole list is the last resort.
-    for query in [Filter::eq("email", email).into(), Filter::eq("email", email.to_lowercase()).into(), Query::all()] {
-        let mut matches = users.list(query).try_filter(|user| ready(same_but_for_case(&user.email, email)));
+    for query in [
+        Filter::eq("email", email).into(),
+        Filter::eq("email", email.to_lowercase()).into(),
+        Query::all(),
+    ] {
+        let mut matches =
+            users.list(query).try_filter(|user| ready(same_but_for_case(&user.email, email)));
         if let Some(user) = matches.try_next().await? {
             return Ok(users.get(user.id).await?);
         }

@@ -18,7 +18,10 @@ const FORMS: [(&str, usize); 2] = [("amV0b25f", 56), ("jeton_", 42)];
 /// The words of a text that have the shape of a secret.
 pub fn secrets(text: &str) -> impl Iterator<Item = &str> {
     text.split(|c: char| !c.is_ascii_alphanumeric() && c != '_').filter(|word| {
-        FORMS.iter().any(|(start, length)| word.strip_prefix(start).is_some_and(|rest| rest.len() == *length && !rest.contains('_')))
+        FORMS.iter().any(|(start, length)| {
+            word.strip_prefix(start)
+                .is_some_and(|rest| rest.len() == *length && !rest.contains('_'))
+        })
     })
 }
 
@@ -26,11 +29,13 @@ pub fn secrets(text: &str) -> impl Iterator<Item = &str> {
 pub fn secret_in(text: &str, source: &str) -> Result<Secret> {
     let mut found = secrets(text);
     let Some(secret) = found.next() else {
-        let shape = "A secret is 64 characters that start with amV0b25f, or 48 that start with jeton_.";
+        let shape =
+            "A secret is 64 characters that start with amV0b25f, or 48 that start with jeton_.";
         return Err(Failure::new(format!("{source} doesn't hold a whole secret")).hint(shape));
     };
     if found.any(|other| other != secret) {
-        return Err(Failure::new(format!("{source} holds more than one secret")).hint("Give one at a time."));
+        return Err(Failure::new(format!("{source} holds more than one secret"))
+            .hint("Give one at a time."));
     }
     Ok(secret.into())
 }
@@ -55,7 +60,8 @@ pub fn confirm(action: &str, agreed: bool) -> Result {
         return Ok(());
     }
     if !io::stdin().is_terminal() {
-        return Err(Failure::new("nothing was deleted, since there is no terminal to ask on").hint(format!("Pass --yes to {action}.")));
+        return Err(Failure::new("nothing was deleted, since there is no terminal to ask on")
+            .hint(format!("Pass --yes to {action}.")));
     }
     match ask(&format!("Really {action}? [y/N] "))?.trim().to_lowercase().as_str() {
         "y" | "yes" => Ok(()),
@@ -73,9 +79,14 @@ fn ask(question: &str) -> Result<String> {
 
 fn secret_from(reader: impl Read, source: &str) -> Result<Secret> {
     let mut bytes = Vec::new();
-    let length = reader.take(MOST_BYTES + 1).read_to_end(&mut bytes).map_err(|error| unreadable(source, error))?;
+    let length = reader
+        .take(MOST_BYTES + 1)
+        .read_to_end(&mut bytes)
+        .map_err(|error| unreadable(source, error))?;
     if length as u64 > MOST_BYTES {
-        return Err(Failure::new(format!("{source} is over 64 KiB")).hint("It should hold one secret."));
+        return Err(
+            Failure::new(format!("{source} is over 64 KiB")).hint("It should hold one secret.")
+        );
     }
     // A secret is ASCII, so without its zero bytes UTF-16, which PowerShell writes, reads as UTF-8.
     bytes.retain(|byte| *byte != 0);

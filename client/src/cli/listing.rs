@@ -56,7 +56,9 @@ impl<T: Serialize> Found<T> {
         }
         format.show(self.items.as_slice(), view)?;
         if self.has_more {
-            output::note(format!("There are more {plural}. Raise --limit, or leave it out to list all."));
+            output::note(format!(
+                "There are more {plural}. Raise --limit, or leave it out to list all."
+            ));
         }
         Ok(())
     }

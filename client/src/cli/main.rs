@@ -101,7 +101,9 @@ fn parse() -> Result<Cli, clap::Error> {
 fn run(Cli { command, options: first }: Cli) -> Result {
     match command {
         #[cfg(feature = "server")]
-        Command::Server(command) => command.run(include_str!("../../../openapi/token.yaml")).map_err(Failure::new),
+        Command::Server(command) => {
+            command.run(include_str!("../../../openapi/token.yaml")).map_err(Failure::new)
+        }
         Command::Whoami(options) => block_on(whoami(options.or(first))),
         Command::Token(Group { command, options }) => block_on(command.run(options.or(first))),
         Command::User(Group { command, options }) => block_on(command.run(options.or(first))),

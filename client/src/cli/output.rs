@@ -20,7 +20,9 @@ impl Format {
     /// Prints a value as JSON, or as the table that `view` makes of it.
     pub fn show<T: Serialize + ?Sized>(self, value: &T, view: impl FnOnce(&T) -> Table) -> Result {
         match self {
-            Self::Text => print(view(value).lines(true).map(|line| line + "\n").collect::<String>()),
+            Self::Text => {
+                print(view(value).lines(true).map(|line| line + "\n").collect::<String>())
+            }
             Self::Json => json(value),
         }
     }
@@ -34,11 +36,15 @@ impl Format {
     }
 
     /// Prints what has just been changed, for JSON only: a change itself answers with no body.
-    pub async fn show_changed<T: Serialize>(self, read: impl Future<Output = jeton::Result<Tagged<T>>>) -> Result {
+    pub async fn show_changed<T: Serialize>(
+        self,
+        read: impl Future<Output = jeton::Result<Tagged<T>>>,
+    ) -> Result {
         if self == Self::Text {
             return Ok(());
         }
-        let unread = |error| Failure::from(error).hint("The change was made. Only reading it back failed.");
+        let unread =
+            |error| Failure::from(error).hint("The change was made. Only reading it back failed.");
         json(&*read.await.map_err(unread)?)
     }
 }
@@ -83,7 +89,10 @@ fn tell(text: String) {
 pub struct Table(Vec<Vec<Cell>>);
 
 impl Table {
-    pub fn new<const N: usize>(headings: [&str; N], rows: impl IntoIterator<Item = [Cell; N]>) -> Self {
+    pub fn new<const N: usize>(
+        headings: [&str; N],
+        rows: impl IntoIterator<Item = [Cell; N]>,
+    ) -> Self {
         let headings = headings.map(|heading| Tone::Heading.cell(heading));
         Self([headings].into_iter().chain(rows).map(Vec::from).collect())
     }
@@ -152,9 +161,17 @@ fn steers_terminal(c: char) -> bool {
     c.is_control() || matches!(c, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
 }
 
-fn escaped(text: &str, is_special: impl Fn(char) -> bool, escape: impl Fn(char) -> String) -> String {
+fn escaped(
+    text: &str,
+    is_special: impl Fn(char) -> bool,
+    escape: impl Fn(char) -> String,
+) -> String {
     text.chars().fold(String::new(), |mut out, c| {
-        if is_special(c) { out.push_str(&escape(c)) } else { out.push(c) }
+        if is_special(c) {
+            out.push_str(&escape(c))
+        } else {
+            out.push(c)
+        }
         out
     })
 }

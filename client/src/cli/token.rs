@@ -21,7 +21,9 @@ pub enum Command {
     ///
     /// The secret is alone on standard output, and is never shown again. The token inherits the
     /// scopes and the expiry of yours, unless you narrow them.
-    #[command(after_help = "Example:\n  TOKEN=$(jeton token create ci --expires-in 30d --scope reports:read)")]
+    #[command(
+        after_help = "Example:\n  TOKEN=$(jeton token create ci --expires-in 30d --scope reports:read)"
+    )]
     Create(Create),
     /// List tokens, oldest first
     #[command(visible_alias = "ls")]
@@ -53,7 +55,11 @@ impl Command {
             Self::List { listing, whose } => {
                 let session = options.sign_in().await?;
                 let tokens = whose.tokens(&session).await?;
-                listing.fetch(|query| tokens.list(query)).await?.show(session.format, "tokens", view::tokens)
+                listing.fetch(|query| tokens.list(query)).await?.show(
+                    session.format,
+                    "tokens",
+                    view::tokens,
+                )
             }
             Self::Show(which) => {
                 let session = options.sign_in().await?;
@@ -157,7 +163,8 @@ pub struct Create {
 
 impl Create {
     async fn run(self, session: Session) -> Result {
-        let token = limited!(NewToken::named(self.name), self.limits).labels(self.labels.iter().map(Label::pair));
+        let token = limited!(NewToken::named(self.name), self.limits)
+            .labels(self.labels.iter().map(Label::pair));
         let issued = self.whose.tokens(&session).await?.create(token).await?;
         note(format!("Created {}.", title(&issued.name, issued.id)));
         if let Some(time) = issued.expiration_timestamp {
@@ -194,7 +201,10 @@ impl Edit {
             changes = changes.labels(labels);
         }
         tokens.modify(token.if_unchanged(), changes).await?;
-        note(format!("Changed {}.", title(self.name.as_deref().unwrap_or(&token.name).trim(), token.id)));
+        note(format!(
+            "Changed {}.",
+            title(self.name.as_deref().unwrap_or(&token.name).trim(), token.id)
+        ));
         session.format.show_changed(tokens.get(token.id)).await
     }
 }
@@ -216,7 +226,10 @@ impl Rotate {
         note(format!("Rotated {title}."));
         note(match grace {
             Duration::ZERO => "The old secret has stopped working.".into(),
-            _ => format!("The old secret verifies and reads for another {}.", humantime::format_duration(grace)),
+            _ => format!(
+                "The old secret verifies and reads for another {}.",
+                humantime::format_duration(grace)
+            ),
         });
         hand_over(&issued, session.format)
     }
@@ -258,7 +271,9 @@ async fn revoke(options: Options) -> Result {
 fn hand_over(issued: &IssuedToken, format: Format) -> Result {
     note("Keep the secret now: it won't be shown again.");
     let printed = format.emit(issued, issued.token.expose());
-    printed.map_err(|failure| failure.hint(format!("The secret is lost. Rotate or delete the token {}.", issued.id)))
+    printed.map_err(|failure| {
+        failure.hint(format!("The secret is lost. Rotate or delete the token {}.", issued.id))
+    })
 }
 
 fn title(name: &str, id: Uuid) -> String {

@@ -16,7 +16,9 @@ pub enum Command {
     /// Create a user, and print their id
     ///
     /// A user is a member unless --role says otherwise.
-    #[command(after_help = "Example:\n  jeton user create ada@example.com\n  jeton token create first --user ada@example.com")]
+    #[command(
+        after_help = "Example:\n  jeton user create ada@example.com\n  jeton token create first --user ada@example.com"
+    )]
     Create(Create),
     /// List users, oldest first
     #[command(visible_alias = "ls")]
@@ -49,9 +51,14 @@ impl Command {
         let users = session.client.users();
         match self {
             Self::Create(create) => create.run(&session).await,
-            Self::List(listing) => listing.fetch(|query| users.list(query)).await?.show(session.format, "users", view::users),
+            Self::List(listing) => listing.fetch(|query| users.list(query)).await?.show(
+                session.format,
+                "users",
+                view::users,
+            ),
             Self::Show { user } => {
-                let user = find::user(&session, &user.unwrap_or(UserRef::Id(session.me.user_id))).await?;
+                let user =
+                    find::user(&session, &user.unwrap_or(UserRef::Id(session.me.user_id))).await?;
                 session.format.show(&*user, view::user)
             }
             Self::Edit(edit) => edit.run(&session).await,
@@ -134,7 +141,8 @@ impl Create {
         if let Some(id) = self.auth_id {
             user = user.auth_id(id);
         }
-        let user = session.client.users().create(user.labels(self.labels.iter().map(Label::pair))).await?;
+        let user =
+            session.client.users().create(user.labels(self.labels.iter().map(Label::pair))).await?;
         note(format!("Created the {} {}.", user.role, user.email));
         session.format.emit(&user, &user.id.to_string())
     }
@@ -169,7 +177,13 @@ impl Edit {
     }
 }
 
-async fn change(session: &Session, user: &User, target: Target, changes: UserChanges, done: &str) -> Result {
+async fn change(
+    session: &Session,
+    user: &User,
+    target: Target,
+    changes: UserChanges,
+    done: &str,
+) -> Result {
     let users = session.client.users();
     users.modify(target, changes).await?;
     note(format!("{done} {}.", title(user)));

@@ -25,8 +25,12 @@ pub fn duration(text: &str) -> Result<Duration, String> {
 /// A time with its offset, or a date, which is its midnight in UTC as in a filter.
 pub fn time(text: &str) -> Result<DateTime<Utc>, &'static str> {
     let text = text.trim();
-    let has_year_first = text.get(..4).is_some_and(|year| year.bytes().all(|byte| byte.is_ascii_digit()));
-    let date = || NaiveDate::from_str(&text.replace('/', "-")).map(|date| date.and_time(NaiveTime::MIN).and_utc());
+    let has_year_first =
+        text.get(..4).is_some_and(|year| year.bytes().all(|byte| byte.is_ascii_digit()));
+    let date = || {
+        NaiveDate::from_str(&text.replace('/', "-"))
+            .map(|date| date.and_time(NaiveTime::MIN).and_utc())
+    };
     let time = DateTime::from_str(text).or_else(|_| date()).ok().filter(|_| has_year_first);
     time.ok_or("write a date with the year first, such as 2030-01-31, or a time with its offset, such as 2030-01-31T18:00:00+01:00")
 }
@@ -64,7 +68,10 @@ impl FromStr for Label {
     type Err = &'static str;
 
     fn from_str(text: &str) -> Result<Self, Self::Err> {
-        let (name, value) = text.split_once('=').filter(|(name, _)| !name.is_empty()).ok_or("write NAME=VALUE, such as env=prod")?;
+        let (name, value) = text
+            .split_once('=')
+            .filter(|(name, _)| !name.is_empty())
+            .ok_or("write NAME=VALUE, such as env=prod")?;
         Ok(Self { name: name.into(), value: value.into() })
     }
 }
@@ -92,9 +99,14 @@ impl LabelEdits {
         if self.set.is_empty() && self.remove.is_empty() {
             return Ok(None);
         }
-        if let Some(name) = self.remove.iter().find(|name| old.iter().all(|label| label.name != **name)) {
+        if let Some(name) =
+            self.remove.iter().find(|name| old.iter().all(|label| label.name != **name))
+        {
             let labels = old.iter().map(|label| format!("{}={}", label.name, label.value));
-            return Err(Failure::new(format!("there is no label named \"{name}\", so nothing was changed")).details(labels));
+            return Err(Failure::new(format!(
+                "there is no label named \"{name}\", so nothing was changed"
+            ))
+            .details(labels));
         }
         let mut new: Vec<_> = self.set.iter().map(Label::pair).collect();
         let mut labels = Vec::new();

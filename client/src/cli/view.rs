@@ -51,12 +51,22 @@ pub fn token(token: &Token) -> Table {
         .field("Scopes", scopes(token.scopes.as_deref()))
         .field("Expires", or_never(token.expiration_timestamp, in_full))
         .field("Last used", or_never(token.last_used_timestamp, in_full));
-    let creator = token.created_by_token_id.map_or_else(|| "the operator".into(), |id| format!("the token {id}"));
+    let creator = token
+        .created_by_token_id
+        .map_or_else(|| "the operator".into(), |id| format!("the token {id}"));
     with_metadata(table, &token.metadata).field("Created by", creator)
 }
 
 pub fn users(users: &[User]) -> Table {
-    let row = |user: &User| [user.id.into(), (&user.email).into(), (&user.role).into(), state(user), full_name(user).into()];
+    let row = |user: &User| {
+        [
+            user.id.into(),
+            (&user.email).into(),
+            (&user.role).into(),
+            state(user),
+            full_name(user).into(),
+        ]
+    };
     Table::new(["ID", "EMAIL", "ROLE", "STATE", "NAME"], users.iter().map(row))
 }
 
@@ -81,7 +91,13 @@ pub fn events(events: &[Event], emails: &HashMap<Uuid, String>) -> Table {
             None => Tone::Faint.cell("(operator)"),
         };
         let changes = event.changes.join(", ");
-        [exact(event.event_time).into(), (&event.name).into(), (&event.resource_name).into(), actor, changes.into()]
+        [
+            exact(event.event_time).into(),
+            (&event.name).into(),
+            (&event.resource_name).into(),
+            actor,
+            changes.into(),
+        ]
     };
     Table::new(["TIME", "EVENT", "RESOURCE", "BY", "CHANGES"], events.iter().map(row))
 }
@@ -126,7 +142,9 @@ fn with_metadata(mut table: Table, metadata: &Metadata) -> Table {
     table = table.field("Labels", or_none(labels.next().unwrap_or_default()));
     table = labels.fold(table, |table, label| table.field("", label));
     let modified = metadata.modified_by.map(|_| metadata.modification_timestamp);
-    table.field("Modified", or_never(modified, in_full)).field("Created", in_full(metadata.creation_timestamp))
+    table
+        .field("Modified", or_never(modified, in_full))
+        .field("Created", in_full(metadata.creation_timestamp))
 }
 
 /// The brackets keep these apart from scopes that are named `all` or `none`.
