@@ -2,7 +2,7 @@
 //!
 //! [`crate::Client::api`] gives one that is set up. Reach for it when you need what the thin layer
 //! leaves out, such as `include`, `count` or an answer's headers. Its errors convert to
-//! [`crate::Error`] with `?`.
+//! [`crate::Error`] with `?`, but for HEAD, which has no body.
 //!
 //! ```no_run
 //! # async fn count(client: jeton::Client) -> Result<(), jeton::Error> {

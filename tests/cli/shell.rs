@@ -16,7 +16,7 @@ impl Shell {
     /// The first owner of a fresh server.
     pub async fn start() -> Self {
         // What a snapshot shows as last used mustn't depend on how long the test takes.
-        let server = Server::setup().await.args(&["--last-used-interval", "60s"]).start().await;
+        let server = Server::setup().await.args(&["--last-used-interval", "45s"]).start().await;
         let (url, token) = (server.checked_url().to_owned(), server.owner().secret);
         Self { server, url, token, transcript: String::new() }
     }
@@ -90,7 +90,7 @@ impl Shell {
         let mut settings = insta::Settings::clone_current();
         settings.set_prepend_module_to_snapshot(false);
         settings.set_omit_expression(true);
-        for (pattern, mask) in MASKS {
+        for &(pattern, mask) in MASKS {
             settings.add_filter(pattern, mask);
         }
         settings.bind(|| insta::assert_snapshot!(name, self.transcript));
@@ -98,12 +98,13 @@ impl Shell {
 }
 
 /// What differs between runs. In a table a mask is as wide as what it hides, so alignment shows.
-const MASKS: [(&str, &str); 10] = [
+const MASKS: &[(&str, &str)] = &[
     (r"[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}", "xxxxxxxx-xxxx-xxxx-xxxx-xxxxxxxxxxxx"),
     (r"amV0b25f[A-Za-z0-9]{56}", "[secret]"),
     (r"127\.0\.0\.1:\d+", "[address]"),
     (r" \(os error \d+\)", ""),
     (r"\d{4}-\d\d-\d\d \d\d:\d\d:\d\d UTC", "YYYY-MM-DD hh:mm:ss UTC"),
+    (r"\d{4}-\d\d-\d\dT[\d:]+\.\d{6}Z", "[timestamp]"),
     (r"\(\d+ minutes? ago\)", "(just now)"),
     (r"(?m)^(Hint +)\w{4}$", "${1}hint"),
     (r"(?m)^( *!? *x{8}-\S+  .*  )\w{4}(  +(never|expired|in ))", "${1}hint${2}"),

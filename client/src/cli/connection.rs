@@ -4,7 +4,7 @@ use std::env;
 use std::ffi::OsString;
 use std::path::PathBuf;
 
-use clap::{Args, ValueHint};
+use clap::Args;
 use jeton::types::Identity;
 use jeton::{Client, Secret};
 
@@ -16,8 +16,9 @@ use crate::output::Format;
 #[derive(Args, Default, PartialEq)]
 #[command(next_help_heading = "Client options", next_display_order = 100)]
 pub struct Options {
+    // Global options share their ids across all commands, and `admin` has a `url` too.
     /// The server's address [env: JETON_URL]
-    #[arg(long, global = true, value_hint = ValueHint::Url)]
+    #[arg(id = "server", long = "url", global = true, value_name = "URL")]
     url: Option<String>,
     /// Read your token from this file, not from JETON_TOKEN [env: JETON_TOKEN_FILE]
     #[arg(long, global = true, value_name = "FILE")]

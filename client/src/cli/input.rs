@@ -59,7 +59,7 @@ pub fn confirm(action: &str, agreed: bool) -> Result {
     if agreed {
         return Ok(());
     }
-    if !io::stdin().is_terminal() {
+    if !io::stdin().is_terminal() || !io::stderr().is_terminal() {
         return Err(Failure::new("nothing was deleted, since there is no terminal to ask on")
             .hint(format!("Pass --yes to {action}.")));
     }

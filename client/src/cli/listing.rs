@@ -1,12 +1,13 @@
 //! What the `list` commands share: their options, and never cutting a list without saying so.
 
-use clap::{Args, value_parser};
+use clap::Args;
 use futures_util::{StreamExt, TryStreamExt};
 use jeton::{Filter, List, Query};
 use serde::Serialize;
 
 use crate::failure::Result;
 use crate::output::{self, Format, Table};
+use crate::values;
 
 #[derive(Args)]
 pub struct Listing {
@@ -20,7 +21,7 @@ pub struct Listing {
     #[arg(long, value_name = "FIELD")]
     pub order_by: Option<String>,
     /// List at most this many [default: all]
-    #[arg(long, value_name = "N", value_parser = value_parser!(u32).range(1..))]
+    #[arg(long, value_name = "N", value_parser = values::limit)]
     limit: Option<u32>,
 }
 

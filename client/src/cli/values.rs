@@ -35,6 +35,11 @@ pub fn time(text: &str) -> Result<DateTime<Utc>, &'static str> {
     time.ok_or("write a date with the year first, such as 2030-01-31, or a time with its offset, such as 2030-01-31T18:00:00+01:00")
 }
 
+pub fn limit(text: &str) -> Result<u32, &'static str> {
+    let limit = text.trim().parse().ok().filter(|limit| *limit > 0);
+    limit.ok_or("write a whole number of 1 or more, or leave it out to list all")
+}
+
 pub fn role() -> impl TypedValueParser<Value = Role> {
     PossibleValuesParser::new(Role::KNOWN).map(|role| role.to_lowercase().into())
 }
