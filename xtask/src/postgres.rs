@@ -160,7 +160,7 @@ fn postgres_user() -> Result<(u32, u32)> {
 }
 
 /// A free port below those that the kernel hands out, so that it stays free while the server is down.
-fn free_port() -> Result<u16> {
+pub fn free_port() -> Result<u16> {
     let random = RandomState::new();
     (0..100)
         .map(|attempt| 20_000 + (random.hash_one(attempt) % 12_000) as u16)

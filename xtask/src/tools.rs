@@ -78,7 +78,7 @@ fn in_environment(program: &Path, bin: PathBuf) -> Result<Command> {
 }
 
 /// Has `install` fill `target/tools/NAME`, unless it did so before from the same `pins`.
-fn install_once(
+pub(crate) fn install_once(
     name: &str,
     pins: &Path,
     install: impl FnOnce(&Path) -> Result<()>,
