@@ -3,3 +3,4 @@
 mod cli;
 mod client;
 mod support;
+mod verification;

@@ -1,5 +1,6 @@
 //! The project's own checks and measurements, and the parts of them that tests borrow.
 
+pub mod bench;
 pub mod ci;
 pub mod drift;
 pub mod fuzz;

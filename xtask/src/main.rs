@@ -4,7 +4,7 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 
 use clap::Parser;
-use xtask::{ci, drift, fuzz, interop, tools};
+use xtask::{bench, ci, drift, fuzz, interop, tools};
 
 /// Jeton's own checks and measurements.
 #[derive(Parser)]
@@ -30,6 +30,8 @@ enum Task {
     },
     /// Generate Python and TypeScript clients, and run a token's life through each
     Clients,
+    /// Measure a release build against a bare handler and OpenBao
+    Bench(bench::Options),
 }
 
 fn main() -> ExitCode {
@@ -40,6 +42,7 @@ fn main() -> ExitCode {
         Task::Fuzz(options) => fuzz::run(&options),
         Task::Browser { screenshot } => interop::browser(screenshot.as_deref()),
         Task::Clients => interop::clients(),
+        Task::Bench(options) => bench::run(&options),
     };
     let Err(error) = outcome else { return ExitCode::SUCCESS };
     eprintln!("error: {error:#}");

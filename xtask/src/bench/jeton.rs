@@ -1,0 +1,226 @@
+//! Jeton as a contestant: a release build with default settings and metrics on.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+use std::process::Command;
+use std::time::{Duration, Instant};
+
+use anyhow::{Context, Result};
+use serde_json::{Value, json};
+use tempfile::TempDir;
+
+use super::daemon::{Daemon, HTTP, in_parallel};
+use super::wrk::Load;
+use crate::{postgres, tools};
+
+const TOKENS_PER_USER: usize = 100;
+/// So many that no user reaches the limit of 1,000 tokens in one turn.
+const USERS_TO_CREATE_FOR: usize = 250;
+
+pub struct Jeton {
+    daemon: Daemon,
+    launch: Launch,
+    /// The path of the account's users.
+    users: String,
+    owner_secret: String,
+    in_use: Vec<Token>,
+}
+
+pub struct Token {
+    path: String,
+    secret: String,
+}
+
+struct Launch {
+    program: PathBuf,
+    folder: TempDir,
+    /// `None` for SQLite.
+    postgres: Option<String>,
+}
+
+impl Launch {
+    fn start(&self, flags: &[&str]) -> Result<Daemon> {
+        let mut command = Command::new(&self.program);
+        command.args(["serve", "--listen", "127.0.0.1:0", "--metrics-listen", "127.0.0.1:0"]);
+        command.args(self.postgres.iter().flat_map(|url| ["--database", url])).args(flags);
+        Daemon::start(command.current_dir(&self.folder), "Jeton is listening on ")
+    }
+}
+
+impl Jeton {
+    /// Starts on an empty database, and issues `tokens` through the API.
+    pub fn start(program: &Path, postgres: Option<String>, tokens: usize) -> Result<Self> {
+        let launch = Launch { program: program.to_owned(), folder: TempDir::new()?, postgres };
+        let daemon = launch.start(&[])?;
+        let credentials = fs::read_to_string(launch.folder.path().join("jeton-owner.env"))?;
+        let secret = credentials.split_once("JETON_TOKEN=").context("no first token")?.1.trim();
+        let users = format!("/accounts/{}/core/v1/users", daemon.printed_after("account_id")?);
+        let mut jeton = Self { daemon, launch, users, owner_secret: secret.into(), in_use: vec![] };
+        jeton.in_use = jeton.issue(tokens)?;
+        jeton.warm_up()?;
+        Ok(jeton)
+    }
+
+    pub fn url(&self) -> &str {
+        self.daemon.url()
+    }
+
+    pub fn secrets(&self) -> impl Iterator<Item = String> {
+        self.in_use.iter().map(|token| token.secret.clone())
+    }
+
+    pub fn verifications(&self) -> Load {
+        Load::get(self.url(), "/auth/verify", self.secrets())
+    }
+
+    pub fn creates(&self) -> Result<Load> {
+        let paths = self.new_users(USERS_TO_CREATE_FOR)?;
+        let requests = paths.into_iter().map(|path| (path, self.owner_secret.clone()));
+        Ok(Load::new(self.url(), requests, &token_named("load").to_string()).expecting(201))
+    }
+
+    pub fn as_owner(&self, path: &str) -> Load {
+        Load::get(self.url(), path, [self.owner_secret.clone()])
+    }
+
+    /// Issues tokens to new users.
+    pub fn issue(&self, count: usize) -> Result<Vec<Token>> {
+        self.issue_among(&self.new_users(count.div_ceil(TOKENS_PER_USER))?, count)
+    }
+
+    /// Issues all the tokens to one new user, and returns the path that lists them.
+    pub fn fill_one_user(&self, count: usize) -> Result<String> {
+        let paths = self.new_users(1)?;
+        self.issue_among(&paths, count)?;
+        Ok(paths.concat())
+    }
+
+    pub fn delete(&self, token: &Token) -> Result<()> {
+        let request = HTTP.delete(format!("{}{}", self.url(), token.path));
+        Ok(request.header("Authorization", self.bearer()).call().map(drop)?)
+    }
+
+    /// Walks a list, and returns the path of its last page.
+    pub fn last_page(&self, first: &str) -> Result<String> {
+        let mut path = first.to_owned();
+        loop {
+            let request =
+                HTTP.get(format!("{}{path}", self.url())).header("Authorization", self.bearer());
+            let page: Value = request.call()?.body_mut().read_json()?;
+            match page["metadata"]["continue"].as_str() {
+                Some(token) => path = format!("{first}&continue={token}"),
+                None => return Ok(path),
+            }
+        }
+    }
+
+    /// Stores tokens that nobody holds, by SQL, since the API would take minutes. They go to the
+    /// existing users, with random ids and digests, so they lie among the real ones in every index.
+    pub fn add_unused(&mut self, count: usize) -> Result<()> {
+        let copies = count / self.in_use.len();
+        let (id, digest) = match self.launch.postgres {
+            Some(_) => ("gen_random_uuid()::text", "sha256(id::bytea)"),
+            None => (
+                "printf('%08x-0000-4000-8000-%012x', random() & 0xffffffff, random() & 0xffffffffffff)",
+                "randomblob(32)",
+            ),
+        };
+        let sql = format!(
+            "WITH RECURSIVE n (i) AS (VALUES (1) UNION ALL SELECT i + 1 FROM n WHERE i < {copies})
+            INSERT INTO tokens (id, user_id, name, hint, labels, created_at, created_by, modified_at, revision)
+            SELECT {id}, user_id, 'unused', hint, labels, created_at, created_by, modified_at, 1
+            FROM tokens, n WHERE created_by_token IS NOT NULL;
+            INSERT INTO secrets (digest, token_id) SELECT {digest}, id FROM tokens WHERE name = 'unused';"
+        );
+        self.daemon.stop()?;
+        tools::output(&mut match &self.launch.postgres {
+            Some(url) => {
+                let mut psql = Command::new(postgres::program("psql")?);
+                psql.args([url, "-v", "ON_ERROR_STOP=1", "-c", &sql]);
+                // So that the server isn't still digesting the rows during someone's turn.
+                psql.args(["-c", "VACUUM ANALYZE", "-c", "CHECKPOINT"]);
+                psql
+            }
+            None => {
+                let mut sqlite = Command::new(tools::find("sqlite3", "sqlite3")?);
+                sqlite.arg(self.launch.folder.path().join("jeton.db"));
+                sqlite.args(["PRAGMA cache_size = -1000000", &sql]);
+                sqlite
+            }
+        })?;
+        self.restart(&[])?;
+        self.warm_up()
+    }
+
+    /// Starts again with an empty cache, and returns how long it took to be ready.
+    pub fn restart(&mut self, flags: &[&str]) -> Result<Duration> {
+        self.daemon.stop()?;
+        let started = Instant::now();
+        self.daemon = self.launch.start(flags)?;
+        HTTP.get(format!("{}/readyz", self.url())).call()?;
+        Ok(started.elapsed())
+    }
+
+    pub fn memory(&self, figure: &str) -> Result<f64> {
+        self.daemon.memory(figure)
+    }
+
+    pub fn cache_misses(&self) -> Result<f64> {
+        self.metric("jeton_cache_misses_total ")
+    }
+
+    /// Verifies every token, and checks each status exactly.
+    fn warm_up(&self) -> Result<()> {
+        for _ in 0..60 {
+            self.verifications().expecting(200).run(2)?;
+            if self.metric("jeton_cache_entries ")? >= self.in_use.len() as f64 {
+                return Ok(());
+            }
+        }
+        anyhow::bail!("the cache never filled")
+    }
+
+    fn metric(&self, name: &str) -> Result<f64> {
+        let page =
+            HTTP.get(self.daemon.printed_after("Metrics")?).call()?.body_mut().read_to_string()?;
+        Ok(page
+            .lines()
+            .find_map(|line| line.strip_prefix(name))
+            .context("no such metric")?
+            .parse()?)
+    }
+
+    /// Makes members, and returns the path of each one's tokens.
+    fn new_users(&self, count: usize) -> Result<Vec<String>> {
+        let batch = std::time::UNIX_EPOCH.elapsed()?.as_micros();
+        in_parallel(count, |number| {
+            let email = format!("{batch}.{number}@example.com");
+            let user = json!({"type": "application/astra-user", "version": "1.2", "email": email});
+            Ok(format!("{}/tokens", self.create(&self.users, &user)?.0))
+        })
+    }
+
+    fn issue_among(&self, paths: &[String], count: usize) -> Result<Vec<Token>> {
+        in_parallel(count, |number| {
+            let token = token_named(&format!("token {number}"));
+            let (path, made) = self.create(&paths[number % paths.len()], &token)?;
+            Ok(Token { path, secret: made["token"].as_str().context("no secret")?.to_owned() })
+        })
+    }
+
+    /// Returns the new resource's path, and the answer.
+    fn create(&self, collection: &str, body: &Value) -> Result<(String, Value)> {
+        let request = HTTP.post(format!("{}{collection}", self.url()));
+        let mut answer = request.header("Authorization", self.bearer()).send_json(body)?;
+        let made: Value = serde_json::from_str(&answer.body_mut().read_to_string()?)?;
+        Ok((format!("{collection}/{}", made["id"].as_str().context("no id")?), made))
+    }
+
+    fn bearer(&self) -> String {
+        format!("Bearer {}", self.owner_secret)
+    }
+}
+
+fn token_named(name: &str) -> Value {
+    json!({"type": "application/astra-token", "version": "1.0", "name": name})
+}
