@@ -1,6 +1,8 @@
 //! The built binary, driven from outside. `JETON_TEST_POSTGRES=postgres://…` runs it on that cluster.
 
+mod api;
 mod cli;
 mod client;
+mod operator;
 mod support;
 mod verification;

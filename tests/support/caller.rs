@@ -3,9 +3,12 @@
 use std::sync::atomic::{AtomicU32, Ordering};
 
 use base64::prelude::{BASE64_STANDARD, Engine};
+use chrono::{TimeDelta, Utc};
+use jeton::api;
+use reqwest::header::{AUTHORIZATION, HeaderMap};
 use serde_json::{Value, json};
 
-use super::{Answer, Request, Server, merged, text};
+use super::{Answer, Request, Server, eventually, merged, text, timestamp};
 
 #[derive(Clone, Debug)]
 pub struct Caller {
@@ -55,6 +58,14 @@ impl Caller {
     /// The secret in its decoded form, `jeton_…`.
     pub fn plain_secret(&self) -> String {
         String::from_utf8(BASE64_STANDARD.decode(&self.secret).unwrap()).unwrap()
+    }
+
+    /// The generated client, whose answers are held against the contract too.
+    pub fn api(&self) -> api::Client {
+        let bearer = format!("Bearer {}", self.secret).try_into().unwrap();
+        let http = reqwest::Client::builder().no_proxy().tls_certs_only([]);
+        let http = http.default_headers(HeaderMap::from_iter([(AUTHORIZATION, bearer)]));
+        api::Client::new_with_client(&self.checked_url, http.build().unwrap(), Default::default())
     }
 
     pub fn request(&self, method: &str, path: impl AsRef<str>) -> Request {
@@ -141,6 +152,27 @@ impl Caller {
         self.holding(&self.post(target.rotation()).json(body).await.expect(200))
     }
 
+    /// Gives the token of `target` the nearest expiry that the server takes, and waits it out.
+    pub async fn expire(&self, target: &Self) {
+        // On a loaded machine, a near time has passed before the server sees it.
+        for margin in (7..17).map(|power| TimeDelta::milliseconds(1 << power)) {
+            let expiry = Utc::now() + margin;
+            let answer =
+                self.modify_token(target, json!({"expirationTimestamp": timestamp(expiry)})).await;
+            if answer.status == 204 {
+                return eventually("the expiry", async || (Utc::now() > expiry).then_some(()))
+                    .await;
+            }
+            answer.problem(9);
+        }
+        panic!("the server took no expiry in the next minute");
+    }
+
+    /// The token of `target` in version 1.1.
+    pub async fn read_token(&self, target: &Self) -> Value {
+        self.get(target.token()).query("version", "1.1").await.expect(200)
+    }
+
     /// A version 1.1 PUT of these fields to the token of `target`.
     pub async fn modify_token(&self, target: &Self, fields: Value) -> Answer {
         self.put(target.token()).json(token_v11(fields)).await
@@ -165,4 +197,11 @@ pub fn token_v11(fields: Value) -> Value {
 /// The body of a user with these fields.
 pub fn user(fields: Value) -> Value {
     merged(json!({"type": "application/astra-user", "version": "1.2"}), fields)
+}
+
+/// The fields that give a token or a user these labels.
+pub fn labelled(labels: &[(&str, &str)]) -> Value {
+    let labels: Value =
+        labels.iter().map(|(name, value)| json!({"name": name, "value": value})).collect();
+    json!({"metadata": {"labels": labels}})
 }

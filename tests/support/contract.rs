@@ -1,7 +1,7 @@
 //! `openapi/token.yaml` as the judge of answers: their status, headers, media type and body.
 
 use std::collections::HashMap;
-use std::sync::{Arc, LazyLock, Mutex};
+use std::sync::{Arc, LazyLock, Mutex, PoisonError};
 
 use jsonschema::{Draft, Validator};
 use serde_json::{Value, json};
@@ -22,6 +22,21 @@ pub struct Operation {
     pub method: String,
     pub template: &'static str,
     pub spec: &'static Value,
+}
+
+impl Operation {
+    /// The path for these ids of an account, a user and a token.
+    pub fn path(&self, [account, user, token]: [&str; 3]) -> String {
+        self.template
+            .replace("{account_id}", account)
+            .replace("{user_id}", user)
+            .replace("{token_id}", token)
+    }
+
+    /// The number of its 404 problem.
+    pub fn not_found(&self) -> u8 {
+        if self.method == "GET" || self.id.starts_with("create_") { 2 } else { 1 }
+    }
 }
 
 pub fn operations() -> impl Iterator<Item = Operation> {
@@ -128,7 +143,13 @@ pub fn validate(schema: &'static Value, value: &Value) -> Result<(), String> {
             jsonschema::options().with_draft(Draft::Draft202012).should_validate_formats(true);
         Arc::new(options.build(&strict(schema, true)).expect("a valid schema"))
     };
-    let validator = Arc::clone(COMPILED.lock().unwrap().entry(schema).or_insert_with(compile));
+    let validator = Arc::clone(
+        COMPILED
+            .lock()
+            .unwrap_or_else(PoisonError::into_inner)
+            .entry(schema)
+            .or_insert_with(compile),
+    );
     validator
         .validate(value)
         .map_err(|error| format!("at {:?}, {error}", error.instance_path().as_str()))

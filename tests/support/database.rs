@@ -83,8 +83,8 @@ impl Database {
 
     /// Every row that a request can change, but for the times of last use.
     pub async fn contents(&self) -> Vec<Vec<Value>> {
-        let tables = ["accounts", "users", "tokens", "events"];
-        self.sql(&tables.map(|table| format!("SELECT * FROM {table} ORDER BY id;")).concat()).await
+        let tables = ["accounts", "users", "tokens", "secrets", "events"];
+        self.sql(&tables.map(|table| format!("SELECT * FROM {table} ORDER BY 1;")).concat()).await
     }
 }
 

@@ -12,6 +12,7 @@ mod caller;
 pub mod contract;
 mod database;
 mod process;
+pub mod property;
 pub mod relay;
 mod request;
 mod server;
@@ -23,7 +24,7 @@ use chrono::{DateTime, SecondsFormat, TimeDelta, Utc};
 pub use serde_json::{Value, json};
 
 pub use self::answer::Answer;
-pub use self::caller::{Caller, token, token_v11, user};
+pub use self::caller::{Caller, labelled, token, token_v11, user};
 pub use self::database::Database;
 pub use self::process::{Exit, Process, Signal, jeton};
 pub use self::request::Request;
@@ -70,4 +71,46 @@ pub fn merged(mut base: Value, extra: Value) -> Value {
     let Value::Object(extra) = extra else { panic!("{extra} isn't an object") };
     base.as_object_mut().expect("an object").extend(extra);
     base
+}
+
+/// `object` without one of its members.
+#[track_caller]
+pub fn without(mut object: Value, member: &str) -> Value {
+    object.as_object_mut().and_then(|members| members.remove(member)).expect("the member is there");
+    object
+}
+
+/// The time that a JSON value must be, in the server's spelling.
+#[track_caller]
+pub fn instant(value: &Value) -> DateTime<Utc> {
+    let time = text(value).parse().unwrap_or_else(|error| panic!("{value}: {error}"));
+    assert_eq!(timestamp(time), text(value), "a timestamp has six decimals and Z");
+    time
+}
+
+/// The UUIDv4 in lower case that a string must be.
+#[track_caller]
+pub fn v4(id: &str) -> &str {
+    let uuid: uuid::Uuid = id.parse().unwrap_or_else(|error| panic!("{id}: {error}"));
+    assert_eq!((uuid.get_version_num(), uuid.to_string().as_str()), (4, id));
+    id
+}
+
+/// A secret in its plain form: these 36 characters, with the prefix and the right checksum.
+pub fn secret_from(random: &str) -> String {
+    const DIGITS: &[u8] = b"0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz";
+    let head = format!("jeton_{random}");
+    let checksum = u64::from(crc32fast::hash(head.as_bytes()));
+    let digit = |place| char::from(DIGITS[(checksum / 62_u64.pow(place) % 62) as usize]);
+    head.chars().chain((0..6).rev().map(digit)).collect()
+}
+
+/// A well-formed secret that no server has issued.
+pub fn unknown_secret() -> String {
+    secret_from(&"x".repeat(36))
+}
+
+/// The value at a dotted path such as `metadata.createdBy`, or `null`.
+pub fn field<'a>(resource: &'a Value, path: &str) -> &'a Value {
+    path.split('.').fold(resource, |value, name| &value[name])
 }

@@ -58,6 +58,13 @@ impl Server {
         Caller::identify(self, secret).await
     }
 
+    /// Runs `requests`, and asserts that they changed nothing in the database.
+    pub async fn unchanged_by(&self, requests: impl Future<Output = ()>) {
+        let before = self.database().contents().await;
+        requests.await;
+        assert_eq!(self.database().contents().await, before, "something changed");
+    }
+
     /// Runs `jeton admin` on this server's database.
     pub async fn admin(&self, args: &[&str]) -> Exit {
         self.setup.admin(args).await

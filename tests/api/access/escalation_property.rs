@@ -1,0 +1,213 @@
+//! Whatever a restricted token and its descendants do, none of them gets more than it had.
+
+use std::cell::RefCell;
+use std::collections::BTreeMap;
+
+use proptest::prelude::*;
+use proptest::sample::{Index, select, subsequence};
+use proptest::{collection, option};
+use tokio::runtime::Runtime;
+
+use crate::support::*;
+
+const ROLES: [&str; 4] = ["viewer", "member", "admin", "owner"];
+const MEMBER: usize = 1;
+const ADMIN: usize = 2;
+const OWNER: usize = 3;
+
+/// The first token has all of these but the last, and expires in 2095.
+const SCOPES: [&str; 4] = ["jeton:write", "jeton:users", "held", "withheld"];
+
+#[derive(Clone, Debug)]
+struct Limits {
+    scopes: Option<Vec<&'static str>>,
+    year: Option<u32>,
+}
+
+#[derive(Clone, Debug)]
+enum Action {
+    Create(Limits),
+    Modify(Limits),
+    Rotate {
+        grace: u32,
+    },
+    SetRole(usize),
+    /// The account's real owner promotes or demotes someone, as the attacker hopes.
+    OwnerSetsRole(usize),
+}
+
+/// One of the secrets obtained so far does something to one of the tokens, or to its user.
+#[derive(Debug)]
+struct Step {
+    by: Index,
+    on: Index,
+    action: Action,
+}
+
+/// A secret in the attacker's hands, and the highest role that the rules let it act with.
+struct Held {
+    caller: Caller,
+    ceiling: usize,
+}
+
+#[test]
+fn no_sequence_of_requests_escalates() {
+    let runtime = Runtime::new().unwrap();
+    let server = runtime.block_on(Server::start());
+    let outcomes = RefCell::new(BTreeMap::<u16, usize>::new());
+
+    let inputs = (select(&["member", "admin", "admin", "owner"][..]), collection::vec(steps(), 30));
+    property::check(&runtime, 16, inputs, async |(role, steps)| {
+        let mut world = World::new(server.owner(), role).await;
+        for step in steps {
+            let Some(status) = world.take(step).await else { continue };
+            *outcomes.borrow_mut().entry(status).or_default() += 1;
+        }
+    });
+
+    let outcomes = outcomes.into_inner();
+    let often = |status| outcomes.get(&status).is_some_and(|count| *count >= 10);
+    assert!([200, 201, 204, 403].into_iter().all(often), "too little was tried: {outcomes:?}");
+}
+
+struct World {
+    owner: Caller,
+    /// What the first token verified as.
+    origin: Value,
+    held: Vec<Held>,
+    targets: Vec<Caller>,
+}
+
+impl World {
+    async fn new(owner: Caller, role: &str) -> Self {
+        let mut targets = Vec::new();
+        for role in [role, "viewer", "member", "admin"] {
+            let unrestricted = owner.new_user(role).await;
+            let weak = Limits { scopes: Some(SCOPES[..1].to_vec()), year: Some(2094) };
+            targets.push(owner.new_token_for(&unrestricted.user_id, weak.fields()).await);
+            targets.push(unrestricted);
+        }
+        let limits = Limits { scopes: Some(SCOPES[..3].to_vec()), year: Some(2095) };
+        let first = owner.new_token_for(&targets[0].user_id, limits.fields()).await;
+        let origin = first.verify().await.expect(200);
+        Self { owner, origin, held: vec![Held { caller: first, ceiling: OWNER }], targets }
+    }
+
+    /// Takes a step and checks the rules. Gives its status, unless it wasn't the attacker's to take.
+    async fn take(&mut self, step: Step) -> Option<u16> {
+        let (Held { caller, ceiling }, target) =
+            (step.by.get(&self.held), step.on.get(&self.targets).clone());
+        let identity = caller.verify().await.expect(200);
+        let target_role = rank(&self.owner.get(target.user()).await.expect(200));
+        let target_before = self.owner.read_token(&target).await;
+        let own = target.user_id == caller.user_id;
+
+        let answer = match &step.action {
+            Action::Create(limits) => {
+                caller
+                    .post(target.tokens())
+                    .json(token_v11(merged(limits.fields(), json!({"name": "n"}))))
+                    .await
+            }
+            Action::Modify(limits) => caller.modify_token(&target, limits.fields()).await,
+            Action::Rotate { grace } => {
+                caller.post(target.rotation()).json(json!({"gracePeriodSeconds": grace})).await
+            }
+            Action::SetRole(role) => {
+                caller.modify_user(&target, json!({"role": ROLES[*role]})).await
+            }
+            Action::OwnerSetsRole(role) => {
+                self.owner.modify_user(&target, json!({"role": ROLES[*role]})).await.expect(204);
+                self.check_every_secret().await;
+                return None;
+            }
+        };
+        if answer.status >= 300 {
+            return Some(answer.problem(11).status);
+        }
+
+        let role = rank(&identity);
+        let manages = |other| role == OWNER || (role == ADMIN && other <= MEMBER);
+        match step.action {
+            Action::SetRole(granted) => {
+                assert!(manages(target_role) && manages(granted), "{answer:?}")
+            }
+            _ => assert!(if own { role >= MEMBER } else { manages(target_role) }, "{answer:?}"),
+        }
+        if let Action::Modify(_) | Action::Rotate { .. } = step.action {
+            assert_within(&target_before, &identity);
+            assert_within(&self.owner.read_token(&target).await, &identity);
+        }
+        if let Action::Create(_) | Action::Rotate { .. } = step.action {
+            assert_within(&answer.json(), &identity);
+            let obtained = Held {
+                caller: caller.holding(&answer.json()),
+                ceiling: if own { *ceiling } else { role },
+            };
+            self.targets.push(obtained.caller.clone());
+            self.held.push(obtained);
+        }
+        self.check_every_secret().await;
+        Some(answer.status)
+    }
+
+    /// Holds each live secret against the rules, and forgets those that a rotation has ended.
+    async fn check_every_secret(&mut self) {
+        for held in std::mem::take(&mut self.held) {
+            let answer = held.caller.verify().await;
+            if answer.status != 401 {
+                assert_within(&answer.expect(200), &self.origin);
+                assert!(
+                    rank(&answer.json()) <= held.ceiling,
+                    "above {}: {answer:?}",
+                    ROLES[held.ceiling]
+                );
+                self.held.push(held);
+            }
+        }
+    }
+}
+
+/// Both must have scopes and an expiry: a token without either is stronger than the first one.
+#[track_caller]
+fn assert_within(inner: &Value, outer: &Value) {
+    let [inner_scopes, outer_scopes] =
+        [inner, outer].map(|token| token["scopes"].as_array().expect("scopes"));
+    assert!(
+        inner_scopes.iter().all(|scope| outer_scopes.contains(scope)),
+        "{inner} does more than {outer}"
+    );
+    assert!(
+        instant(&inner["expirationTimestamp"]) <= instant(&outer["expirationTimestamp"]),
+        "{inner} outlives {outer}"
+    );
+}
+
+fn rank(holder: &Value) -> usize {
+    ROLES.iter().position(|role| holder["role"] == *role).expect("a role")
+}
+
+impl Limits {
+    fn fields(&self) -> Value {
+        let expiry = self.year.map(|year| format!("{year}-01-01T00:00:00Z"));
+        json!({"scopes": self.scopes, "expirationTimestamp": expiry})
+    }
+}
+
+fn steps() -> impl Strategy<Value = Step> {
+    let limits = || {
+        (
+            option::weighted(0.4, subsequence(&SCOPES[..], 1..=3)),
+            option::weighted(0.4, 2094..=2096_u32),
+        )
+            .prop_map(|(scopes, year)| Limits { scopes, year })
+    };
+    let action = prop_oneof![
+        4 => limits().prop_map(Action::Create),
+        2 => limits().prop_map(Action::Modify),
+        3 => select(&[0, 3600][..]).prop_map(|grace| Action::Rotate { grace }),
+        1 => (0..=OWNER).prop_map(Action::SetRole),
+        2 => select(&[MEMBER, ADMIN, OWNER, OWNER][..]).prop_map(Action::OwnerSetsRole),
+    ];
+    (any::<Index>(), any::<Index>(), action).prop_map(|(by, on, action)| Step { by, on, action })
+}

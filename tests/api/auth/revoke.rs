@@ -1,0 +1,96 @@
+//! `revoke_token` (RFC 7009)
+
+use crate::support::*;
+
+fn revoke(server: &Server, secret: &str) -> Request {
+    server.post("/auth/revoke").form(format!("token={secret}&token_type_hint=refresh_token"))
+}
+
+#[tokio::test]
+async fn whoever_holds_a_secret_deletes_its_token() {
+    let server = Server::start().await;
+    let owner = server.owner();
+    let (first, second) = (owner.new_user("member").await, owner.new_token(json!({})).await);
+    first.verify().await.expect(200);
+
+    revoke(&server, &first.plain_secret()).await.expect(200);
+    // A credential beside it, even a dead one, makes no difference.
+    first.api().revoke_token().body_map(|form| form.token(&second.secret)).send().await.unwrap();
+
+    for holder in [first, second] {
+        holder.verify().await.problem(4);
+        owner.get(holder.token()).await.problem(2);
+    }
+}
+
+#[tokio::test]
+async fn it_works_on_a_token_that_could_come_back() {
+    let server = Server::start().await;
+    let owner = server.owner();
+    let (expired, disabled) = (owner.new_token(json!({})).await, owner.new_user("member").await);
+    owner.expire(&expired).await;
+    owner.modify_user(&disabled, json!({"isEnabled": "false"})).await.expect(204);
+
+    for holder in [expired, disabled] {
+        revoke(&server, &holder.secret).await.expect(200);
+        owner.get(holder.token()).await.problem(2);
+    }
+}
+
+#[tokio::test]
+async fn a_secret_that_rotation_has_ended_has_no_power_over_the_token() {
+    let server = Server::start().await;
+    let owner = server.owner();
+    for grace in [0, 1] {
+        let old = owner.new_token(json!({})).await;
+        let new = owner.rotate(&old, grace).await;
+        eventually("the end of grace", async || (old.verify().await.status == 401).then_some(()))
+            .await;
+
+        revoke(&server, &old.secret).await.expect(200);
+
+        new.verify().await.expect(200);
+    }
+}
+
+#[tokio::test]
+async fn a_secret_in_its_grace_period_is_dead_once_revoked() {
+    let server = Server::start().await;
+    let old = server.owner();
+    old.rotate(&old, 3600).await;
+    old.verify().await.expect(200);
+
+    revoke(&server, &old.secret).await.expect(200);
+
+    old.verify().await.problem(4);
+}
+
+#[tokio::test]
+async fn an_unknown_secret_gets_the_same_answer_and_a_wrong_form_does_not() {
+    let server = Server::start().await;
+    let twice = format!("token={0}&token={0}", server.owner().secret);
+    server
+        .unchanged_by(async {
+            for secret in [&unknown_secret(), "nonsense", "%00"] {
+                revoke(&server, secret).await.expect(200);
+            }
+            for form in ["", "token=", &twice] {
+                assert_eq!(
+                    server.post("/auth/revoke").form(form).await.expect(400)["error"],
+                    "invalid_request"
+                );
+            }
+        })
+        .await;
+}
+
+/// As `curl --data-urlencode token@file` sends it. Saying 200 and leaving it live would be the worst answer.
+#[tokio::test]
+async fn a_secret_with_a_line_end_is_still_revoked() {
+    let server = Server::start().await;
+    for end in ["\n", "%0A", "%0D%0A", "+"] {
+        let holder = server.owner().new_token(json!({})).await;
+        server.post("/auth/revoke").form(format!("token={}{end}", holder.secret)).await.expect(200);
+        holder.verify().await.problem(4);
+    }
+}

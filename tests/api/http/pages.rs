@@ -1,0 +1,59 @@
+//! What is served without a token: the probes, the contract and Swagger UI.
+
+use reqwest::Url;
+
+use crate::support::*;
+
+#[tokio::test]
+async fn the_probes_need_no_token() {
+    let server = Server::start().await;
+    for path in ["/healthz", "/readyz"] {
+        assert_eq!(server.get(path).await.expect(200), json!({"status": "ok"}));
+    }
+    let api = server.owner().api();
+    assert_eq!(api.check_health().send().await.unwrap().status, "ok");
+    assert_eq!(api.check_readiness().send().await.unwrap().status, "ok");
+}
+
+#[tokio::test]
+async fn the_contract_is_served_as_it_was_written() {
+    let server = Server::start().await;
+
+    let (yaml, json) = (server.get("/openapi.yaml").await, server.get("/openapi.json").await);
+
+    assert_eq!((yaml.status, &*yaml.text()), (200, contract::YAML));
+    assert!(yaml.header("Content-Type").contains("yaml"));
+    assert_eq!(json.expect(200), serde_norway::from_str::<Value>(contract::YAML).unwrap());
+    assert_eq!(json.header("Content-Type"), "application/json");
+    assert_eq!(json.json()["servers"][0]["url"], "/", "\"Try it out\" goes to this server");
+}
+
+#[tokio::test]
+async fn the_root_leads_to_swagger_ui_which_needs_nothing_from_elsewhere() {
+    let server = Server::start().await;
+    let resolve = |base: &str, link: &str| {
+        let url = Url::parse(&format!("{}{base}", server.url())).unwrap().join(link).unwrap();
+        url.as_str()
+            .strip_prefix(server.url())
+            .unwrap_or_else(|| panic!("{link} is elsewhere"))
+            .to_owned()
+    };
+    for path in ["/", "/docs"] {
+        let redirect = server.get(path).await;
+        assert!((300..400).contains(&redirect.status), "{redirect:?}");
+        assert_eq!(resolve(path, redirect.header("Location")), "/docs/");
+    }
+    assert!(server.process.stdout().contains(&format!("{}/docs/", server.url())));
+
+    let page = server.get("/docs/").await;
+    assert!(page.header("Content-Type").starts_with("text/html"));
+    let (html, mut loaded) = (page.text(), String::new());
+    for rest in
+        ["src=\"", "href=\""].into_iter().flat_map(|attribute| html.split(attribute).skip(1))
+    {
+        let file = server.get(resolve("/docs/", rest.split('"').next().unwrap())).await;
+        assert_eq!(file.status, 200, "{file:?}");
+        loaded += &file.text();
+    }
+    assert!(loaded.contains("SwaggerUIBundle") && loaded.contains("/openapi."));
+}

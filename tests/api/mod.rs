@@ -1,0 +1,43 @@
+//! The HTTP API: one file for each operation, and one for each rule that spans several.
+
+mod access {
+    mod escalation;
+    mod escalation_property;
+    mod races;
+    mod table;
+}
+mod auth {
+    mod introspect;
+    mod revoke;
+    mod verify;
+}
+mod http {
+    mod bodies;
+    mod credentials;
+    mod pages;
+    mod preconditions;
+    mod routing;
+}
+mod tokens {
+    mod create;
+    mod delete;
+    mod get;
+    mod labels;
+    mod lifetime;
+    mod list;
+    mod modify;
+    mod names;
+    mod rotate;
+}
+mod users {
+    mod create;
+    mod delete;
+    mod get;
+    mod list;
+    mod modify;
+}
+
+mod events;
+mod examples;
+mod lists;
+mod validator;

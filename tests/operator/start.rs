@@ -1,0 +1,142 @@
+//! `jeton serve`: the first run, later runs, and starts that fail.
+
+use std::fs;
+use std::net::TcpListener;
+use std::process::Command;
+
+use super::mode;
+use crate::support::*;
+
+const FILE: &str = "jeton-owner.env";
+
+#[tokio::test]
+async fn the_first_run_writes_a_private_file_that_a_shell_can_source() {
+    let server = Server::start().await;
+    let owner = server.owner();
+
+    let script = r#". ./jeton-owner.env && sh -c 'echo "$JETON_URL $JETON_ACCOUNT_ID $JETON_USER_ID $JETON_TOKEN"'"#;
+    let sourced =
+        Process::run(Command::new("sh").args(["-c", script]).current_dir(server.folder())).await;
+
+    let expected = [server.url(), v4(&owner.account_id), v4(&owner.user_id), &owner.secret];
+    assert_eq!(Vec::from_iter(sourced.stdout.split_whitespace()), expected);
+    assert_eq!(mode(&server.folder().join(FILE)), 0o600);
+    let stdout = server.process.stdout();
+    assert!(
+        [&owner.account_id, &owner.user_id, FILE].iter().all(|fact| stdout.contains(*fact)),
+        "{stdout}"
+    );
+    assert!(!stdout.contains(&owner.secret), "the secret is for a terminal only");
+}
+
+#[tokio::test]
+async fn with_no_settings_the_database_is_a_file_in_the_working_folder() {
+    let folder = tempfile::tempdir().unwrap();
+
+    let mut process =
+        Process::spawn(jeton(folder.path()).args(["serve", "--listen", "127.0.0.1:0"]));
+
+    let url = process.listening().await;
+    let credentials = Credentials::read(&folder.path().join(FILE));
+    Request::new("GET", &url, "/auth/verify").bearer(&credentials.token).await.expect(200);
+    assert!(folder.path().join("jeton.db").is_file());
+    let accounts = Process::run(jeton(folder.path()).args(["admin", "list-accounts"])).await.json();
+    assert_eq!(accounts[0]["accountID"], credentials.account_id);
+}
+
+#[tokio::test]
+async fn the_file_can_go_elsewhere_and_has_the_public_url() {
+    let setup = Server::setup().await.env("JETON_PUBLIC_URL", "https://tokens.example.com/");
+
+    let server = setup.args(&["--credentials-file", "my owner.env"]).start().await;
+
+    assert_eq!(
+        Credentials::read(&server.folder().join("my owner.env")).url,
+        "https://tokens.example.com"
+    );
+    assert!(!server.folder().join(FILE).exists());
+}
+
+#[tokio::test]
+async fn a_later_run_creates_nothing() {
+    let mut server = Server::start().await;
+    let before = server.database().contents().await;
+    fs::remove_file(server.folder().join(FILE)).unwrap();
+
+    server.restart().await;
+
+    server.owner().verify().await.expect(200);
+    assert!(!server.folder().join(FILE).exists());
+    assert_eq!(server.database().contents().await, before);
+}
+
+#[tokio::test]
+async fn of_replicas_that_start_together_one_makes_the_account() {
+    let setup = Server::setup().await;
+    let files = ["a.env", "b.env", "c.env", "d.env"];
+
+    let mut replicas = files.map(|file| setup.clone().args(&["--credentials-file", file]).spawn());
+
+    let mut urls = Vec::new();
+    for replica in &mut replicas {
+        urls.push(replica.listening().await);
+    }
+    let written: Vec<_> =
+        files.iter().map(|file| setup.folder().join(file)).filter(|file| file.exists()).collect();
+    assert_eq!((written.len(), setup.database().count("accounts").await), (1, 1));
+    for url in urls {
+        Request::new("GET", &url, "/auth/verify")
+            .bearer(&Credentials::read(&written[0]).token)
+            .await
+            .expect(200);
+    }
+}
+
+#[tokio::test]
+async fn a_first_run_that_fails_names_the_cause_and_leaves_no_account() {
+    let setup = Server::setup().await;
+    let listener = TcpListener::bind("127.0.0.1:0").unwrap();
+    let taken = listener.local_addr().unwrap().to_string();
+    fs::write(setup.folder().join("precious.env"), "precious").unwrap();
+
+    for (args, cause) in [
+        (["--listen", &taken], "in use"),
+        (["--credentials-file", "precious.env"], "exists"),
+        (["--credentials-file", "no-folder/owner.env"], "No such file"),
+    ] {
+        let exit = setup.clone().args(&args).spawn().exit().await;
+        assert!(exit.failure(cause).contains(args[1]), "{exit:?}");
+        assert!(!setup.folder().join(FILE).exists());
+    }
+
+    assert_eq!(fs::read_to_string(setup.folder().join("precious.env")).unwrap(), "precious");
+    // Had any of them made an account, this would not be a first run.
+    let server = setup.start().await;
+    server.owner().verify().await.expect(200);
+    assert_eq!(server.database().count("accounts").await, 1);
+}
+
+#[tokio::test]
+async fn a_database_that_cannot_be_used_is_one_line_without_its_password() {
+    let folder = tempfile::tempdir().unwrap();
+    let notes = "These notes are no database. ".repeat(9);
+    fs::write(folder.path().join("notes.txt"), &notes).unwrap();
+    let rude = TcpListener::bind("127.0.0.1:0").unwrap();
+    let hangs_up = format!("postgres://jeton:hunter2@{}/jeton", rude.local_addr().unwrap());
+    std::thread::spawn(move || rude.incoming().for_each(drop));
+
+    for (url, cause) in [
+        ("mysql://jeton:hunter2@127.0.0.1/jeton", "postgres://"),
+        ("postgres://jeton:hunter2@127.0.0.1:port/jeton", "HOST:PORT"),
+        (&hangs_up, "database"),
+        ("sqlite://no-folder/jeton.db", "no-folder"),
+        ("sqlite://notes.txt/jeton.db", "notes.txt"),
+        ("sqlite://notes.txt", "not a database"),
+    ] {
+        let args = ["serve", "--listen", "127.0.0.1:0", "--database", url];
+        let exit = Process::run(jeton(folder.path()).args(args)).await;
+        assert!(!exit.failure(cause).contains("hunter2"), "{exit:?}");
+        assert!(!folder.path().join(FILE).exists());
+    }
+    assert_eq!(fs::read_to_string(folder.path().join("notes.txt")).unwrap(), notes);
+}
