@@ -40,4 +40,5 @@ mod users {
 mod events;
 mod examples;
 mod lists;
+mod manual;
 mod validator;
