@@ -57,7 +57,9 @@ fn main() -> Result<()> {
     for (name, schema) in &enums {
         types.push(open_enum(name, schema)?);
     }
-    fs::write(Path::new(&env::var("OUT_DIR")?).join("client.rs"), prettyplease::unparse(&file))?;
+    // Progenitor's usage sketches aren't programs, and `cargo test -- --ignored` would compile them.
+    let code = prettyplease::unparse(&file).replace("```ignore", "```text");
+    fs::write(Path::new(&env::var("OUT_DIR")?).join("client.rs"), code)?;
     Ok(())
 }
 

@@ -215,6 +215,7 @@ async fn mistakes_are_explained_and_change_nothing() {
         "create <b> --scope ok --scope \"not ok\"",
         "create x --expires-in 30",
         "create x --expires-in 3M",
+        "create x --expires-in 9000y",
         "create x --expires-at 01/02/30",
         "create x --expires-at \"2099-01-31 12:00:00\"",
         "create x --expires-at 2001-01-01",
@@ -225,6 +226,7 @@ async fn mistakes_are_explained_and_change_nothing() {
         "list --filter name=ci",
         "edit ci",
         "edit ci --remove-label evn",
+        "edit ci --label \"note=a\tb\"",
         "rotate ci --grace 8d",
     ];
     for mistake in mistakes {

@@ -6,8 +6,8 @@ use std::process::Command;
 use jeton::{Client, Error};
 
 use super::proxy::{Proxy, forward};
-use super::{client_at, start};
-use crate::support::{Credentials, Process, Server};
+use super::{TlsServer, client_at, start};
+use crate::support::{Process, Server};
 
 #[tokio::test]
 async fn a_base_url_may_have_a_trailing_slash_or_a_path_prefix() {
@@ -53,28 +53,23 @@ async fn no_debug_output_has_a_secret() {
 
 #[tokio::test]
 async fn a_private_authority_is_trusted_only_when_given() {
-    let key = rcgen::generate_simple_self_signed(["127.0.0.1".to_owned()]).unwrap();
-    let setup = Server::setup().await.args(&["--tls-cert", "cert.pem", "--tls-key", "key.pem"]);
+    let tls = TlsServer::start().await;
     let file = |name: &str, content: &[u8]| {
-        fs::write(setup.folder().join(name), content).unwrap();
-        setup.folder().join(name)
+        fs::write(tls.setup.folder().join(name), content).unwrap();
+        tls.setup.folder().join(name)
     };
-    let pem = file("cert.pem", key.cert.pem().as_bytes());
-    let not_a_certificate = file("key.pem", key.signing_key.serialize_pem().as_bytes());
-    let mut process = setup.spawn();
-    let url = process.listening().await;
-    let token = Credentials::read(&setup.folder().join("jeton-owner.env")).token;
-    let builder = Client::builder(&url).token(&token).retries(0);
+    let pem = file("ca.pem", tls.certificate.pem().as_bytes());
+    let builder = Client::builder(&tls.url).token(&tls.token).retries(0);
 
     let error = builder.clone().build().unwrap().whoami().await.unwrap_err();
     assert!(error.to_string().contains("certificate"), "{error}");
-    let from_windows = format!("\u{feff}{}", key.cert.pem().replace('\n', "\r\n"));
+    let from_windows = format!("\u{feff}{}", tls.certificate.pem().replace('\n', "\r\n"));
     for authority in
-        [pem, file("bom.pem", from_windows.as_bytes()), file("cert.der", key.cert.der())]
+        [pem, file("bom.pem", from_windows.as_bytes()), file("cert.der", tls.certificate.der())]
     {
         builder.clone().ca_file(authority).build().unwrap().whoami().await.unwrap();
     }
-    let error = builder.ca_file(not_a_certificate).build().unwrap_err();
+    let error = builder.ca_file(tls.setup.folder().join("key.pem")).build().unwrap_err();
     assert!(error.to_string().ends_with("key.pem holds no certificate in PEM or DER"), "{error}");
 }
 

@@ -56,51 +56,77 @@ impl Failure {
 
 impl From<Error> for Failure {
     fn from(error: Error) -> Self {
-        let faults: Vec<_> = error
-            .faults()
-            .map(|fault| format!("{}: {}", as_typed(&fault.name), fault.reason))
-            .collect();
-        let failure = Self::new(&error);
-        match &error {
-            Error::Invalid(_) | Error::Conflict(_) if !faults.is_empty() => Self::new("the server refused this").details(faults),
-            Error::Unauthenticated(_) => Self::new("the server doesn't accept your token: it is mistyped, deleted or expired, or its user is disabled")
-                .hint("Put a live token in JETON_TOKEN. The operator can make one with `jeton admin issue-token`."),
-            Error::Forbidden(_) => failure.hint("`jeton whoami` shows your role and scopes."),
-            Error::NotFound(_) => Self::new("your account has no such user or token").hint("It may have just been deleted. List them to see."),
-            Error::Precondition(_) => Self::new("someone else changed it at the same moment, so nothing was done").hint("Look at it again, then repeat the command."),
-            Error::Unavailable(_) => failure.hint("It can't use its database for now. Try again in a moment."),
-            Error::Server(_) => failure.hint("The server's log has the cause, under that id."),
-            Error::Transport(_) if error.to_string().contains("certificate") => failure.hint("If the server has a private certificate authority, pass that with --ca-file."),
-            Error::Transport(cause) if cause.is_connect() => failure.hint("Check that the server is running, and that JETON_URL or --url is its address."),
-            Error::Transport(_) => failure.hint("A change may have been made all the same, so look before you repeat it."),
-            Error::Unexpected { status: Some(500..), .. } => failure.hint("A proxy in front of Jeton may be unable to reach it. Try again in a moment."),
-            Error::Unexpected { .. } => failure.hint("Check that JETON_URL or --url is Jeton's address."),
-            _ => failure,
-        }
+        let failure = match &error {
+            _ if error.faults().next().is_some() => {
+                let faults = error
+                    .faults()
+                    .map(|fault| format!("{}: {}", as_typed(&fault.name), fault.reason));
+                Self::new("the server refused this").details(faults)
+            }
+            Error::Unauthenticated(_) => Self::new(
+                "the server doesn't accept your token: it is mistyped, deleted or expired, or its \
+                 user is disabled",
+            ),
+            Error::NotFound(_) => Self::new("your account has no such user or token"),
+            Error::Precondition(_) => {
+                Self::new("someone else changed it at the same moment, so nothing was done")
+            }
+            _ => Self::new(&error),
+        };
+        advice(&error).into_iter().fold(failure, Self::hint)
     }
 }
 
-/// A field of the API, as the option that sets it.
-fn as_typed(field: &str) -> String {
-    const OPTIONS: [(&str, &str); 9] = [
-        ("authID", "--auth-id"),
-        ("expirationTimestamp", "expiry"),
-        ("filter", "--filter"),
-        ("firstName", "--first-name"),
-        ("gracePeriodSeconds", "--grace, in seconds"),
-        ("lastName", "--last-name"),
-        ("metadata.labels", "--label"),
-        ("orderBy", "--order-by"),
-        ("scopes", "--scope"),
-    ];
-    let (base, rest) = field.split_once('[').unwrap_or((field, ""));
-    let Some((_, option)) = OPTIONS.iter().find(|(name, _)| *name == base) else {
-        return field.into();
-    };
-    match rest.split_once(']').and_then(|(index, part)| Some((index.parse::<u16>().ok()?, part))) {
-        Some((index, part)) => {
-            format!("{option} number {}{}", u32::from(index) + 1, part.replace('.', ", "))
+fn advice(error: &Error) -> Option<&'static str> {
+    // The errors of rustls and hyper can be told apart only by their words.
+    let says = |words| error.to_string().contains(words);
+    Some(match error {
+        Error::Unauthenticated(_) => {
+            "Put a live token in JETON_TOKEN. The operator can make one with `jeton admin issue-token`."
         }
-        None => (*option).into(),
+        Error::Forbidden(_) => "`jeton whoami` shows your role and scopes.",
+        Error::NotFound(_) => "It may have just been deleted. List them to see.",
+        Error::Precondition(_) => "Look at it again, then repeat the command.",
+        Error::Unavailable(_) => "It can't use its database for now. Try again in a moment.",
+        Error::Server(_) => "The server's log has the cause, under that id.",
+        Error::Transport(_) if says("certificate") => {
+            "If the server has a private certificate authority, pass that with --ca-file."
+        }
+        Error::Transport(_) if says("InvalidContentType") => {
+            "It doesn't speak TLS. Should the URL start with http://?"
+        }
+        Error::Transport(cause) if cause.is_connect() => {
+            "Check that the server is running, and that JETON_URL or --url is its address."
+        }
+        Error::Transport(_) if says("invalid HTTP version") => {
+            "It doesn't speak plain HTTP. Should the URL start with https://?"
+        }
+        Error::Transport(_) => {
+            "If you asked for a change, it may have been made. Look before you repeat it."
+        }
+        Error::Unexpected { status: Some(500..), .. } => {
+            "A proxy in front of Jeton may be unable to reach it. Try again in a moment."
+        }
+        Error::Unexpected { .. } => "Check that JETON_URL or --url is Jeton's address.",
+        _ => return None,
+    })
+}
+
+/// A field of the API, as the option that sets it.
+fn as_typed(field: &str) -> &str {
+    // An index is dropped, since after an `edit` it counts the stored labels too.
+    match field.split_once('[').map_or(field, |(list, _)| list) {
+        "authID" => "--auth-id",
+        "expirationTimestamp" => "expiry",
+        "filter" => "--filter",
+        "firstName" => "--first-name",
+        "gracePeriodSeconds" => "--grace, in seconds",
+        "lastName" => "--last-name",
+        "metadata.labels" if field.ends_with(".name") => "the name of a --label",
+        "metadata.labels" if field.ends_with(".value") => "the value of a --label",
+        "metadata.labels" => "--label",
+        "orderBy" => "--order-by",
+        "scopes" => "--scope",
+        _ => field,
     }
 }

@@ -12,14 +12,17 @@ use uuid::Uuid;
 use crate::failure::{Failure, Result};
 
 /// A length of time, such as `30d` or `1 hour 30 min`, in any letter case.
-pub fn duration(text: &str) -> Result<Duration, String> {
+pub fn duration(text: &str) -> Result<Duration, &'static str> {
+    /// Well short of a year with five digits, which the API can't spell.
+    const LONGEST: Duration = Duration::from_hours(1000 * 8766);
     if text.split(|c: char| !c.is_alphabetic()).any(|unit| unit == "M") {
-        return Err("M could be minutes or months; write min or months".into());
+        return Err("M could be minutes or months; write min or months");
     }
-    humantime::parse_duration(&text.to_lowercase()).map_err(|error| match error {
-        humantime::DurationError::NumberOverflow => "that is too long".into(),
-        _ => "write a number and a unit, such as 90min, 12h, 30d or 1y".into(),
-    })
+    match humantime::parse_duration(&text.to_lowercase()) {
+        Ok(length) if length <= LONGEST => Ok(length),
+        Ok(_) | Err(humantime::DurationError::NumberOverflow) => Err("that is over 1,000 years"),
+        Err(_) => Err("write a number and a unit, such as 90min, 12h, 30d or 1y"),
+    }
 }
 
 /// A time with its offset, or a date, which is its midnight in UTC as in a filter.
