@@ -53,9 +53,11 @@ pub async fn introspect_token(mut call: Call) -> Result<HttpResponse, Problem> {
 )]
 #[post("/auth/revoke")]
 pub async fn revoke_token(mut call: Call) -> Result<HttpResponse, Problem> {
-    let Some(secret) = form_token(&mut call).await? else { return Ok(invalid_request()) };
+    let Some(mut secret) = form_token(&mut call).await? else { return Ok(invalid_request()) };
+    // A miss is answered 200 too, so quotes or a UTF-16 file would leave a leak open unnoticed.
+    secret.retain(|character| character.is_ascii_alphanumeric() || character == '_');
     // Anyone may call this, so only a known secret gets a place in the queue of writes.
-    if let Some(digest) = Digest::of_presented(secret.trim().as_bytes())
+    if let Some(digest) = Digest::of_presented(secret.as_bytes())
         && call.gate().find(digest).await?.is_some()
     {
         call.store().revoke(digest, call.correlation_id()).await?;

@@ -84,13 +84,21 @@ async fn an_unknown_secret_gets_the_same_answer_and_a_wrong_form_does_not() {
         .await;
 }
 
-/// As `curl --data-urlencode token@file` sends it. Saying 200 and leaving it live would be the worst answer.
+/// Saying 200 and leaving the token live would be the worst answer.
 #[tokio::test]
-async fn a_secret_with_a_line_end_is_still_revoked() {
+async fn a_secret_is_revoked_however_it_was_saved() {
     let server = Server::start().await;
-    for end in ["\n", "%0A", "%0D%0A", "+"] {
+    let savings: [fn(&str) -> String; _] = [
+        |secret| format!("{secret}\n"),
+        |secret| format!("%EF%BB%BF+{secret}%0D%0A"),
+        // By `jq .token`, without `-r`.
+        |secret| format!("%22{secret}%22%0A"),
+        // By `>` in Windows PowerShell, which writes UTF-16.
+        |secret| format!("%FF%FE{}%0D%00%0A%00", secret.replace("", "%00").split_off(3)),
+    ];
+    for saved in savings {
         let holder = server.owner().new_token(json!({})).await;
-        server.post("/auth/revoke").form(format!("token={}{end}", holder.secret)).await.expect(200);
+        revoke(&server, &saved(&holder.secret)).await.expect(200);
         holder.verify().await.problem(4);
     }
 }
