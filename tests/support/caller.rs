@@ -8,7 +8,7 @@ use jeton::api;
 use reqwest::header::{AUTHORIZATION, HeaderMap};
 use serde_json::{Value, json};
 
-use super::{Answer, Request, Server, eventually, merged, text, timestamp};
+use super::{Answer, Request, Server, eventually, in_days, merged, text, timestamp};
 
 #[derive(Clone, Debug)]
 pub struct Caller {
@@ -204,4 +204,12 @@ pub fn labelled(labels: &[(&str, &str)]) -> Value {
     let labels: Value =
         labels.iter().map(|(name, value)| json!({"name": name, "value": value})).collect();
     json!({"metadata": {"labels": labels}})
+}
+
+/// Every optional field of a token: labels, scopes and an expiry.
+pub fn every_option() -> Value {
+    merged(
+        labelled(&[("env", "prod")]),
+        json!({"scopes": ["a"], "expirationTimestamp": in_days(1)}),
+    )
 }

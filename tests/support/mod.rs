@@ -24,7 +24,7 @@ use chrono::{DateTime, SecondsFormat, TimeDelta, Utc};
 pub use serde_json::{Value, json};
 
 pub use self::answer::Answer;
-pub use self::caller::{Caller, labelled, token, token_v11, user};
+pub use self::caller::{Caller, every_option, labelled, token, token_v11, user};
 pub use self::database::Database;
 pub use self::process::{Exit, Process, Signal, jeton};
 pub use self::request::Request;

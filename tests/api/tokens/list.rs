@@ -90,11 +90,7 @@ async fn a_1_0_list_has_only_the_reference_fields_even_for_a_1_1_token() {
 async fn include_knows_every_field_in_either_version() {
     let server = Server::start().await;
     let owner = server.owner();
-    let fields = merged(
-        labelled(&[("a", "b")]),
-        json!({"scopes": ["a"], "expirationTimestamp": in_days(1)}),
-    );
-    let holder = owner.new_token(fields).await;
+    let holder = owner.new_token(every_option()).await;
     let include = "scopes, name ,id,name,userID,type,version,state,hint,expirationTimestamp,\
         lastUsedTimestamp,createdByTokenID,metadata,metadata.labels,metadata.creationTimestamp,\
         metadata.modificationTimestamp,metadata.createdBy,metadata.modifiedBy";

@@ -9,11 +9,7 @@ async fn the_reference_example_renames_and_keeps_the_rest() {
     let server = Server::start().await;
     let owner = server.owner();
     let member = owner.new_user("member").await;
-    let fields = merged(
-        labelled(&[("env", "prod")]),
-        json!({"scopes": ["a"], "expirationTimestamp": in_days(1)}),
-    );
-    let holder = member.new_token(fields).await;
+    let holder = member.new_token(every_option()).await;
     let mut expected = owner.read_token(&holder).await;
 
     owner.put(holder.token()).json(token(json!({"name": "New Token Name"}))).await.expect(204);
@@ -74,11 +70,7 @@ async fn metadata_replaces_the_labels_and_its_absence_keeps_them() {
 async fn an_answer_sent_back_writes_nothing() {
     let server = Server::start().await;
     let owner = server.owner();
-    let fields = merged(
-        labelled(&[("a", "b")]),
-        json!({"scopes": ["a"], "expirationTimestamp": in_days(1)}),
-    );
-    let holder = owner.new_token(fields).await;
+    let holder = owner.new_token(every_option()).await;
     let read_only = json!({
         "state": "expired",
         "hint": "abcd",

@@ -8,11 +8,7 @@ use crate::support::*;
 async fn only_the_secret_changes_and_the_old_one_stops_at_once() {
     let server = Server::start().await;
     let owner = server.owner();
-    let fields = merged(
-        labelled(&[("a", "b")]),
-        json!({"scopes": ["a"], "expirationTimestamp": in_days(1)}),
-    );
-    let old = owner.new_token(fields).await;
+    let old = owner.new_token(every_option()).await;
     let mut expected = owner.read_token(&old).await;
 
     let answer = owner.post(old.rotation()).await;
