@@ -9,9 +9,9 @@ info:
 
     **To try it**
 
-    1. Press **Authorize** and paste a token. The first one is `JETON_TOKEN` in `jeton-owner.env`,
-       which the server wrote when it first started.
-    2. Run **GET /auth/verify**. Its answer has your `accountID` and `userID`.
+    1. Press **Authorize** and paste a token under **bearer**. The first one is `JETON_TOKEN` in
+       `jeton-owner.env`, which the server wrote when it first started.
+    2. Open **GET /auth/verify** and press **Execute**. The answer has your `accountID` and `userID`.
     3. Use those two ids in any operation under **Tokens**.
 
     Errors are `application/problem+json`. Their `invalidFields` or `invalidParams` say what to put
@@ -273,6 +273,9 @@ paths:
           content:
             application/json:
               schema: { $ref: "#/components/schemas/TokenList" }
+              examples:
+                tokens: { $ref: "#/components/examples/ListOfTokens" }
+                rows: { $ref: "#/components/examples/ListOfRows" }
             application/astra-tokens+json:
               schema: { $ref: "#/components/schemas/TokenList" }
         "400": { $ref: "#/components/responses/BadRequest" }
@@ -696,8 +699,8 @@ components:
       in: query
       description: |
         A condition such as `name eq 'backup'`. The operators are `eq`, `lt`, `gt`, `lte`, `gte`, and
-        `in` for "contains". Write an apostrophe as `''`. Text compares by code point; a timestamp
-        takes any offset, or a bare date for midnight UTC.
+        `in` for "contains". Write an apostrophe as `''`; a value holds no control characters. Text
+        compares by code point. A timestamp takes any offset, or a bare date for midnight UTC.
 
         Conditions joined by a comma or `and`, or sent as several `filter` parameters, must all hold:
         at most 8, in 1,024 bytes. `metadata.labels[*].name` and `metadata.labels[*].value` match when
@@ -1021,6 +1024,32 @@ components:
         metadata:
           labels:
             - { name: env, value: prod }
+    ListOfTokens:
+      summary: Without parameters
+      value:
+        type: application/astra-tokens
+        version: "1.0"
+        items:
+          - type: application/astra-token
+            version: "1.0"
+            id: c3f8a1d2-6e49-4b07-8d5c-91a0e7b2f438
+            name: Snapshot Script
+            userID: 9b6e2a74-81cd-4f35-b0a9-2c47d5e8f160
+            metadata:
+              labels: []
+              creationTimestamp: "2026-03-02T09:30:00.000000Z"
+              modificationTimestamp: "2026-03-02T09:30:00.000000Z"
+              createdBy: 9b6e2a74-81cd-4f35-b0a9-2c47d5e8f160
+        metadata: {}
+    ListOfRows:
+      summary: With include=id,name and count=true
+      value:
+        type: application/astra-tokens
+        version: "1.0"
+        items:
+          - [c3f8a1d2-6e49-4b07-8d5c-91a0e7b2f438, Snapshot Script]
+          - [0a7d4e96-52fb-4c18-a3e0-d8b61f29c574, Volume Checker]
+        metadata: { count: 2 }
 
   # Request schemas refuse unknown fields. Answer schemas don't, so that a client generated today
   # can read a later server.
@@ -1128,13 +1157,6 @@ components:
               - $ref: "#/components/schemas/Token"
               - $ref: "#/components/schemas/Row"
         metadata: { $ref: "#/components/schemas/ListMetadata" }
-      example:
-        type: application/astra-tokens
-        version: "1.0"
-        items:
-          - [c3f8a1d2-6e49-4b07-8d5c-91a0e7b2f438, Snapshot Script]
-          - [0a7d4e96-52fb-4c18-a3e0-d8b61f29c574, Volume Checker]
-        metadata: { count: 2 }
 
     CreateTokenRequest:
       description: A new token, in either version.

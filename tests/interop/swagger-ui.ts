@@ -9,7 +9,7 @@ const { JETON_URL: origin, JETON_TOKEN: secret } = process.env;
 assert.ok(origin && secret, "source the server's credentials file first");
 
 const browser = await chromium.launch({ executablePath });
-const page = await browser.newPage({ viewport: { width: 1100, height: 1000 } });
+const page = await browser.newPage({ viewport: { width: 1100, height: 1100 } });
 page.setDefaultTimeout(60_000);
 
 const complaints: string[] = [];

@@ -52,13 +52,17 @@ async fn to_docs() -> HttpResponse {
 }
 
 async fn asset(call: Call) -> Result<HttpResponse, Problem> {
+    let name = call.request.match_info().query("file");
+    if matches!(name, "" | "index.html") {
+        return Ok(page("text/html; charset=utf-8", include_str!("docs.html").into()));
+    }
     // Without `none`, the page would send the contract's address to a validator elsewhere.
     let config = Config::from(JSON)
         .validator_url("none")
         .use_base_layout()
         .try_it_out_enabled(true)
         .default_models_expand_depth(0);
-    let file = utoipa_swagger_ui::serve(call.request.match_info().query("file"), Arc::new(config));
+    let file = utoipa_swagger_ui::serve(name, Arc::new(config));
     let file = file.map_err(|error| Problem::Internal(error.to_string()))?;
     let file = file.ok_or(Problem::UnknownPath)?;
     let bytes = match file.bytes {
