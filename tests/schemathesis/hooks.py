@@ -1,6 +1,9 @@
 """What Schemathesis can't learn from the contract: whose ids exist, and the rules beyond schemas.
 
 No hook excuses an answer. They only change requests before these are sent.
+
+Hypothesis replays the start of a scenario, and ends the stateful phase early if that goes
+differently. So the hooks see to it that the same generated request always gets the same status.
 """
 
 import random
@@ -9,7 +12,7 @@ from typing import Any
 import schemathesis
 import values
 from reach import Reach
-from sandbox import Sandbox
+from sandbox import UUID, Sandbox
 from schemathesis import Case, HookContext, Response
 
 schemathesis.check(Reach)
@@ -19,8 +22,8 @@ sandbox = Sandbox()
 @schemathesis.hook
 def before_call(_context: HookContext, case: Case[Any], _kwargs: dict[str, Any]) -> None:
     """Aim the request at something that exists, and make its free text valid."""
-    # Seeded by what was generated, so that the run's seed decides these choices too.
-    dice = random.Random(repr((case.query, case.body, case.path_parameters)))  # noqa: S311
+    generated = UUID.sub("", repr((case.query, case.body, case.headers)))
+    dice = random.Random(generated)  # noqa: S311
     is_valid = case.meta is None or case.meta.generation.mode.is_positive
     sandbox.confine(case, dice)
     # A request that must be refused anyway is the chance to show the parsers raw text.

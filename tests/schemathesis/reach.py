@@ -1,5 +1,6 @@
 """A check of the run itself, since a fuzzer that only ever gets 401 or 404 reports nothing."""
 
+from collections import Counter
 from collections.abc import Iterator
 from http import HTTPStatus
 from typing import Any
@@ -13,7 +14,7 @@ class Reach:
     def __init__(self) -> None:
         """Start with nothing seen."""
         self.expected: set[str] = set()
-        self.reached: set[str] = set()
+        self.reached: Counter[str] = Counter()
         self.answers = 0
 
     def after_response(self, ctx: CheckContext, response: Response, case: Case[Any]) -> None:
@@ -22,20 +23,20 @@ class Reach:
         self.answers += 1
         if response.status_code >= HTTPStatus.MULTIPLE_CHOICES:
             return
-        self.reached.add(case.operation.label)
+        self.reached[case.operation.label] += 1
         # Only the recorder knows which link a request followed.
         node = ctx.internals.recorder and ctx.internals.recorder.cases.get(case.id)
         if node and node.transition and node.is_transition_applied:
-            self.reached.add(node.transition.id)
+            self.reached[node.transition.id] += 1
 
     def after_run(self, _ctx: CheckContext) -> None:
         """Name whatever was never reached."""
         assert self.expected, "No request was answered."
-        missed = sorted(self.expected - self.reached)
+        missed = sorted(self.expected - self.reached.keys())
         assert not missed, "\n".join(["These never succeeded:", *missed])
-        print(
-            f"All {len(self.expected)} operations and links succeeded, in {self.answers} requests."
-        )
+        print(f"Successes in {self.answers} requests:")
+        for goal in sorted(self.expected):
+            print(f"{self.reached[goal]:>7}  {goal}")
 
 
 def goals(schema: BaseSchema) -> Iterator[str]:
@@ -50,5 +51,7 @@ def goals(schema: BaseSchema) -> Iterator[str]:
         yield source
         for status, response in operation["responses"].items():
             for name, link in response.get("links", {}).items():
-                target, _ = operations[link["operationId"]]
-                yield f"{source} -> [{status}] {name} -> {target}"
+                # Schemathesis writes the links that it guesses in among the contract's own.
+                if "x-schemathesis" not in link:
+                    target, _ = operations[link["operationId"]]
+                    yield f"{source} -> [{status}] {name} -> {target}"

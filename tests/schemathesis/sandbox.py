@@ -25,6 +25,11 @@ class Sandbox:
         self.account = os.environ["JETON_ACCOUNT_ID"]
         self.session = requests.Session()
         self.session.headers["Authorization"] = f"Bearer {os.environ['JETON_TOKEN']}"
+        self.start_afresh(None)
+
+    def start_afresh(self, phase: str | None) -> None:
+        """Disown what earlier phases made, since nobody can tell which of it is still there."""
+        self.phase = phase
         # Deleted ones stay in here, so that a request for one is sent as it is and must get 404.
         self.users: set[str] = set()
         self.holders: dict[str, str] = {}
@@ -34,25 +39,24 @@ class Sandbox:
 
     def confine(self, case: Case[Any], dice: Random) -> None:
         """Replace each well-formed id in the path that isn't the run's own. Malformed ones stay."""
+        if case.meta and case.meta.phase.name != self.phase:
+            self.start_afresh(case.meta.phase.name)
         path = case.path_parameters
-        foreign = {
-            name
-            for name, value in path.items()
-            if UUID.fullmatch(str(value))
-            and value not in self.users
-            and value not in self.holders
-            and value != self.account
-        }
-        if not foreign:
-            return
-        if "account_id" in foreign:
+        ids = {name: value for name, value in path.items() if UUID.fullmatch(str(value))}
+        token = ids.get("token_id")
+        if "account_id" in ids:
             path["account_id"] = self.account
-        if "token_id" in foreign:
-            path["token_id"] = self.token()
-        if "user_id" in foreign:
-            path["user_id"] = self.holders.get(str(path.get("token_id"))) or self.user()
-        if dice.randrange(20) == 0:
-            path[dice.choice(sorted(foreign))] = str(uuid.uuid4())
+        if token and token not in self.holders:
+            token = path["token_id"] = self.token()
+        if "user_id" in ids and token:
+            path["user_id"] = self.holders[token]
+        elif "user_id" in ids and ids["user_id"] not in self.users:
+            path["user_id"] = self.user()
+
+        # Now and then, one that doesn't exist. Ids that came by a link are never among these.
+        replaced = [name for name in sorted(ids) if path[name] != ids[name]]
+        if replaced and dice.randrange(20) == 0:
+            path[dice.choice(replaced)] = str(uuid.uuid4())
 
     def observe(self, case: Case[Any], response: Response) -> None:
         """Note what a request created or deleted."""

@@ -5,6 +5,7 @@ stays invalid. As much as possible of the generated text is kept.
 """
 
 import re
+import secrets
 import unicodedata
 from collections.abc import Iterator
 from datetime import UTC, datetime
@@ -52,6 +53,12 @@ def repair_body(case: Case[Any], body: dict[str, Any], dice: Random, sandbox: Sa
     if year and int(year[0]) <= datetime.now(UTC).year + 1:
         # The calendar repeats every 400 years, so a 29th of February stays as right as it was.
         body["expirationTimestamp"] = f"{2400 + int(year[0]) % 400}{year.string[4:]}"
+
+    # These are unique in the account, and a scenario that is replayed must not find them taken.
+    for field, longest in {"email": 254, "authID": 255}.items():
+        text = body.get(field)
+        if isinstance(text, str) and text[:1] not in {"", "@"}:
+            body[field] = secrets.token_hex(8)[: max(longest - len(text), 0)] + text
 
     # The other quarter gets a 409 or, for an unknown secret, an empty answer.
     if dice.randrange(4) == 0:
@@ -109,7 +116,7 @@ def condition(field: str, schema: Schema, text: str, dice: Random) -> str:
     operators = ["eq", "lt", "gt", "lte", "gte"]
     if schema.get("format") == "date-time":
         return f"{field} {dice.choice(operators)} '{dice.choice(INSTANTS)}'"
-    value = text[:LONGEST_FILTER_VALUE].replace("'", "''")
+    value = re.sub(r"[\x00-\x1f\x7f-\x9f]", "", text)[:LONGEST_FILTER_VALUE].replace("'", "''")
     return f"{field} {dice.choice([*operators, 'in'])} '{value}'"
 
 
