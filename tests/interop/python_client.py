@@ -1,9 +1,12 @@
 """A token's life, through the client that openapi-python-client generates as `jeton_client`."""
 
+import importlib
 import os
+import pkgutil
 from datetime import UTC, datetime
 from http import HTTPStatus
 
+import jeton_client
 from jeton_client import AuthenticatedClient, models
 from jeton_client.api.tokens import (
     create_token,
@@ -20,6 +23,10 @@ def connect(secret: str) -> AuthenticatedClient:
     """Make a client that shows `secret`."""
     return AuthenticatedClient(os.environ["JETON_URL"], secret, raise_on_unexpected_status=True)
 
+
+# Every operation must at least load, including those that aren't called below.
+for module in pkgutil.walk_packages(jeton_client.__path__, "jeton_client."):
+    importlib.import_module(module.name)
 
 owner = connect(os.environ["JETON_TOKEN"])
 me = verify_token.sync(client=owner)
@@ -70,7 +77,8 @@ assert isinstance(problem, models.Problem), problem
 assert problem.type_ == "https://astra.netapp.io/problems/9", problem
 assert [fault.name for fault in problem.invalid_fields or []] == ["name"], problem
 
-rotated = rotate_token.sync(account, user, issued.id, client=owner)
+at_once = models.RotateTokenRequest(grace_period_seconds=0)
+rotated = rotate_token.sync(account, user, issued.id, client=owner, body=at_once)
 assert isinstance(rotated, models.IssuedToken), rotated
 assert isinstance(verify_token.sync(client=connect(issued.token)), models.Problem)
 assert isinstance(verify_token.sync(client=connect(rotated.token)), models.Identity)
