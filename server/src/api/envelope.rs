@@ -16,6 +16,7 @@ use actix_web::{
 
 use super::{
     call::{self, Trace},
+    leash::Leash,
     problem::Problem,
     reply,
 };
@@ -31,6 +32,7 @@ pub async fn wrap(
 ) -> Result<ServiceResponse, Error> {
     let started = Instant::now();
     drop_trailing_slash(&mut request);
+    let leash = Leash::put_on(&mut request);
     let (request, mut response) = next.call(request).await?.into_parts();
 
     let service = &call::worker(&request)?.service;
@@ -79,7 +81,7 @@ pub async fn wrap(
         _ if status.is_server_error() => log!(error),
         _ => log!(info),
     }
-    Ok(ServiceResponse::new(request, response))
+    Ok(ServiceResponse::new(request, leash.keep_until_sent(response)))
 }
 
 /// Whether a 404 here is of a resource, as the reference has it, and not of a collection.

@@ -9,6 +9,7 @@ mod docs;
 mod envelope;
 mod events;
 mod health;
+mod leash;
 mod oauth;
 mod problem;
 mod query;

@@ -1,0 +1,74 @@
+//! Closes two ways in which actix-web lets one connection cost without limit.
+//!
+//! - Once a chunked body has been dropped, it reads the rest, however long or slow. So the body is
+//!   kept until the answer is sent, and one that isn't over by then ends the connection.
+//! - It stops for a client that reads no answers only when it has a body to write, and piles up
+//!   empty answers in memory. So an empty body is passed off as a stream.
+
+use std::{
+    cell::RefCell,
+    pin::Pin,
+    rc::Rc,
+    task::{Context, Poll},
+};
+
+use actix_web::{
+    HttpMessage, HttpResponse,
+    body::{BodySize, BoxBody, MessageBody},
+    dev::{Payload, ServiceRequest},
+    http::header::{self, HeaderValue},
+    web::Bytes,
+};
+use futures_util::{StreamExt, stream};
+
+pub struct Leash {
+    chunked_body: Option<Rc<RefCell<Payload>>>,
+}
+
+impl Leash {
+    pub fn put_on(request: &mut ServiceRequest) -> Self {
+        let chunked_body = request.headers().contains_key(header::TRANSFER_ENCODING).then(|| {
+            let kept = Rc::new(RefCell::new(request.take_payload()));
+            let read = kept.clone();
+            let chunks = stream::poll_fn(move |context| read.borrow_mut().poll_next_unpin(context));
+            request.set_payload(Payload::Stream { payload: Box::pin(chunks) });
+            kept
+        });
+        Self { chunked_body }
+    }
+
+    pub fn keep_until_sent(self, response: HttpResponse) -> HttpResponse {
+        response.map_body(|head, body| {
+            let mut size = body.size();
+            if size.is_eof() {
+                head.no_chunking(true);
+                head.headers.insert(header::CONTENT_LENGTH, HeaderValue::from_static("0"));
+                size = BodySize::Stream;
+            } else if self.chunked_body.is_none() {
+                return body;
+            }
+            Leashed { body, size, _leash: self }.boxed()
+        })
+    }
+}
+
+struct Leashed {
+    body: BoxBody,
+    size: BodySize,
+    _leash: Leash,
+}
+
+impl MessageBody for Leashed {
+    type Error = <BoxBody as MessageBody>::Error;
+
+    fn size(&self) -> BodySize {
+        self.size
+    }
+
+    fn poll_next(
+        mut self: Pin<&mut Self>,
+        context: &mut Context<'_>,
+    ) -> Poll<Option<Result<Bytes, Self::Error>>> {
+        self.body.as_pin_mut().poll_next(context)
+    }
+}
