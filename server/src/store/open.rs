@@ -7,10 +7,12 @@ use std::{
 };
 
 use sea_orm::{DbBackend, QueryResult};
+use sqlx::{ConnectOptions, Connection, Executor};
 
 use super::{
     Error, Location, Store, error,
     link::{Argument, Link},
+    location::sqlite_options,
     migrations, patiently,
     writer::Writer,
 };
@@ -46,6 +48,8 @@ enum Obstacle {
     Standby,
     #[error("it is a folder, not a file")]
     Folder,
+    #[error("file is not a database")]
+    OneByte,
     #[error(transparent)]
     File(#[from] io::Error),
     #[error("{}", error::cause(.0))]
@@ -75,6 +79,7 @@ impl Store {
 async fn prepare(location: &Location, if_missing: IfMissing) -> Result<(), Obstacle> {
     if let Location::Sqlite(path) = location {
         ensure_file(path, if_missing)?;
+        roll_back(path).await?;
     }
     let applied = patiently(async { Ok(inspect(location).await) }).await??;
     let known = migrations::names();
@@ -98,6 +103,8 @@ async fn prepare(location: &Location, if_missing: IfMissing) -> Result<(), Obsta
 fn ensure_file(path: &Path, if_missing: IfMissing) -> Result<(), Obstacle> {
     match (path.try_exists()?, if_missing) {
         (true, _) if path.is_dir() => Err(Obstacle::Folder),
+        // SQLite would take it for an empty database, and overwrite it.
+        (true, _) if path.metadata()?.len() == 1 => Err(Obstacle::OneByte),
         (true, _) => Ok(()),
         (false, IfMissing::Refuse) => Err(Obstacle::Missing),
         (false, IfMissing::Create) => match create_private(path) {
@@ -105,6 +112,19 @@ fn ensure_file(path: &Path, if_missing: IfMissing) -> Result<(), Obstacle> {
             _ => Ok(()),
         },
     }
+}
+
+/// A crash during the switch to WAL leaves a journal. SQLite reads nothing until it has undone
+/// that, which a read-only connection cannot.
+async fn roll_back(path: &Path) -> Result<(), Obstacle> {
+    let mut journal = path.canonicalize()?.into_os_string();
+    journal.push("-journal");
+    if fs::exists(journal)? {
+        let mut connection = sqlite_options(path).connect().await?;
+        connection.execute("SELECT count(*) FROM sqlite_schema").await?;
+        connection.close().await?;
+    }
+    Ok(())
 }
 
 /// Makes a new file that only its owner can read, and never overwrites one.
