@@ -55,7 +55,11 @@ impl Listener {
 
 pub fn tls(cert: &Path, key: &Path) -> Result<ServerConfig, Error> {
     let unusable = |path: &Path, cause: String| Error::Tls { path: path.to_owned(), cause };
-    let read = |path| std::fs::read(path).map_err(|error| unusable(path, error.to_string()));
+    let read = |path| match std::fs::read(path) {
+        // The PEM parser would skip a first block that follows a byte-order mark.
+        Ok(pem) => Ok(pem.strip_prefix("\u{feff}".as_bytes()).unwrap_or(&pem).to_vec()),
+        Err(error) => Err(unusable(path, error.to_string())),
+    };
     // The PEM parser's own errors may quote a line of the key.
     let chain = CertificateDer::pem_slice_iter(&read(cert)?).collect::<Result<Vec<_>, _>>().ok();
     let chain = chain.filter(|chain| !chain.is_empty());
@@ -66,14 +70,4 @@ pub fn tls(cert: &Path, key: &Path) -> Result<ServerConfig, Error> {
         .with_safe_default_protocol_versions()
         .and_then(|builder| builder.with_no_client_auth().with_single_cert(chain, private_key))
         .map_err(|error| unusable(key, format!("it doesn't fit the certificate ({error})")))
-}
-
-/// Many systems allow 1,024 open files until asked for more, which idle clients would soon use up.
-pub fn allow_many_connections() {
-    #[cfg(unix)]
-    {
-        use rustix::process::{Resource, Rlimit, getrlimit, setrlimit};
-        let limit = getrlimit(Resource::Nofile);
-        setrlimit(Resource::Nofile, Rlimit { current: limit.maximum, ..limit }).ok();
-    }
 }

@@ -4,6 +4,7 @@ mod admin;
 mod first_run;
 mod listen;
 mod logging;
+mod process;
 mod serve;
 mod settings;
 mod upkeep;

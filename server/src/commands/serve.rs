@@ -13,7 +13,7 @@ use actix_web::{App, HttpResponse, HttpServer, dev::Server, web};
 use super::{
     Error, first_run,
     listen::{self, Listener},
-    logging,
+    logging, process,
     settings::Settings,
     upkeep::Upkeep,
 };
@@ -35,7 +35,7 @@ const SHUTDOWN_SECONDS: u64 = 20;
 
 pub async fn run(settings: Settings, contract: &'static str) -> Result<(), Error> {
     logging::start(settings.log_format, settings.log_level);
-    listen::allow_many_connections();
+    process::ease_limits();
     let tls = settings.tls_cert.as_deref().zip(settings.tls_key.as_deref());
     let tls = tls.map(|(cert, key)| listen::tls(cert, key)).transpose()?;
     let listener = Listener::bind(&settings.listen)?;
@@ -98,7 +98,7 @@ fn api_server(
         .workers(workers)
         .client_request_timeout(HEADER_TIME_LIMIT)
         .keep_alive(KEEP_ALIVE)
-        .shutdown_signal(stop_signal()?)
+        .shutdown_signal(process::stop_signal()?)
         .shutdown_timeout(SHUTDOWN_SECONDS);
     let server = match tls {
         Some(tls) => server.listen_rustls_0_23(listener.socket, tls),
@@ -119,26 +119,6 @@ fn metrics_server(metrics: Arc<Metrics>, listener: Listener) -> io::Result<Serve
         App::new().route("/metrics", web::get().to(scrape))
     };
     Ok(HttpServer::new(app).workers(1).disable_signals().listen(listener.socket)?.run())
-}
-
-/// Both signals let the requests in flight finish. actix-web's own handling drops them on Ctrl-C.
-#[cfg(unix)]
-fn stop_signal() -> io::Result<impl Future<Output = ()>> {
-    use tokio::signal::unix::{SignalKind, signal};
-    let (mut terminate, mut interrupt) =
-        (signal(SignalKind::terminate())?, signal(SignalKind::interrupt())?);
-    Ok(async move {
-        tokio::select! {
-            _ = terminate.recv() => {}
-            _ = interrupt.recv() => {}
-        }
-        tracing::info!("stopping");
-    })
-}
-
-#[cfg(not(unix))]
-fn stop_signal() -> io::Result<impl Future<Output = ()>> {
-    Ok(async { tokio::signal::ctrl_c().await.unwrap_or_default() })
 }
 
 fn announce(
