@@ -12,4 +12,6 @@ mod store;
 mod verify;
 
 pub use api::annotations;
+#[doc(hidden)]
+pub use api::body_decoders;
 pub use commands::{Command, Error};

@@ -64,7 +64,9 @@ pub fn run(steps: &[Step]) -> Result<()> {
 impl Step {
     fn run(self) -> Result<()> {
         match self {
-            Self::Fmt => tools::run(&mut cargo(["fmt", "--all", "--check"])),
+            Self::Fmt => ["Cargo.toml", "tests/fuzz/Cargo.toml"].iter().try_for_each(|manifest| {
+                tools::run(&mut cargo(["fmt", "--all", "--check", "--manifest-path", manifest]))
+            }),
             Self::Clippy => tools::run(
                 cargo(["clippy", "--workspace", "--all-targets"]).args(["--", "-D", "warnings"]),
             ),

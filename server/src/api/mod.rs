@@ -29,7 +29,7 @@ use actix_web::{
 };
 use utoipa_actix_web::{AppExt, service_config::ServiceConfig};
 
-pub use self::{annotations::annotations, docs::Contract, routes::Routes};
+pub use self::{annotations::annotations, body::body_decoders, docs::Contract, routes::Routes};
 use crate::{
     metrics::Metrics,
     store::Store,

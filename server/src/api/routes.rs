@@ -45,6 +45,10 @@ impl Routes {
     pub fn find(&self, path: &str) -> Option<&Route> {
         self.0.iter().find(|route| route.definition.is_match(path))
     }
+
+    pub fn bodies(&self) -> impl Iterator<Item = &Schema> {
+        self.0.iter().flat_map(|route| &route.operations).filter_map(|known| known.body.as_ref())
+    }
 }
 
 impl Route {

@@ -1,5 +1,6 @@
 //! A request's body: from bytes to text, from text to JSON, and from JSON to checked fields.
 
+mod fuzzing;
 mod json;
 mod schema;
 mod text;
@@ -10,7 +11,7 @@ use actix_web::{HttpMessage, HttpRequest, dev::Payload, http::header};
 use futures_util::StreamExt;
 use serde_json::Value;
 
-pub use self::schema::Schema;
+pub use self::{fuzzing::body_decoders, schema::Schema};
 use super::problem::Problem;
 use crate::domain::refusal::{Fault, Invalid};
 
@@ -32,8 +33,11 @@ pub struct Body {
 
 impl Body {
     pub fn check(bytes: &[u8], charset: Option<&str>, schema: &Schema) -> Result<Self, Problem> {
-        let document = text::decode(bytes, charset).and_then(|text| json::parse(&text));
-        let (fields, faults) = schema.check(document.map_err(not_json)?);
+        Self::decode(bytes, charset, schema).map_err(not_json)
+    }
+
+    fn decode(bytes: &[u8], charset: Option<&str>, schema: &Schema) -> Result<Self, Invalid> {
+        let (fields, faults) = schema.check(json::parse(&text::decode(bytes, charset)?)?);
         Ok(Self { fields, breaks_schema: !faults.is_empty(), faults })
     }
 
