@@ -3,6 +3,7 @@
 mod api;
 mod cli;
 mod client;
+mod operations;
 mod operator;
 mod support;
 mod verification;

@@ -71,9 +71,9 @@ async fn a_later_run_creates_nothing() {
 }
 
 #[tokio::test]
-async fn of_replicas_that_start_together_one_makes_the_account() {
+async fn of_five_replicas_that_start_together_one_migrates_and_makes_the_account() {
     let setup = Server::setup().await;
-    let files = ["a.env", "b.env", "c.env", "d.env"];
+    let files = ["a.env", "b.env", "c.env", "d.env", "e.env"];
 
     let mut replicas = files.map(|file| setup.clone().args(&["--credentials-file", file]).spawn());
 
@@ -84,7 +84,9 @@ async fn of_replicas_that_start_together_one_makes_the_account() {
     let written: Vec<_> =
         files.iter().map(|file| setup.folder().join(file)).filter(|file| file.exists()).collect();
     assert_eq!((written.len(), setup.database().count("accounts").await), (1, 1));
+    assert_eq!(setup.database().count("jeton_migrations").await, 1);
     for url in urls {
+        Request::new("GET", &url, "/readyz").await.expect(200);
         Request::new("GET", &url, "/auth/verify")
             .bearer(&Credentials::read(&written[0]).token)
             .await

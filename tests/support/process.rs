@@ -69,8 +69,12 @@ impl Process {
         Exit { code: status.code(), stdout: self.stdout(), stderr: self.log() }
     }
 
+    pub fn pid(&self) -> Pid {
+        Pid::from_child(&self.child)
+    }
+
     pub fn signal(&self, signal: Signal) {
-        kill_process(Pid::from_child(&self.child), signal).expect("the process takes signals");
+        kill_process(self.pid(), signal).expect("the process takes signals");
     }
 
     /// Ends the process as a supervisor would, unless it has ended already.

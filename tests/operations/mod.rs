@@ -1,0 +1,32 @@
+//! Jeton in production: what it shows of itself, and the faults that it survives.
+
+mod backup;
+#[cfg(target_os = "linux")]
+mod connections;
+mod crashes;
+#[cfg(target_os = "linux")]
+mod disk;
+mod headers;
+#[cfg(target_os = "linux")]
+mod load;
+mod logs;
+mod metrics;
+mod outages;
+mod parsers;
+mod probes;
+mod refusals;
+mod shutdown;
+mod socket;
+mod tls;
+
+use crate::support::*;
+
+/// A create, whatever its answer will be.
+fn create(caller: &Caller) -> Request {
+    caller.post(caller.tokens()).json(token(json!({"name": "test"})))
+}
+
+/// The size of a test that has a long variant: `short`, unless the variable `name` is set.
+fn size(name: &str, short: u32) -> u32 {
+    std::env::var(name).map_or(short, |size| size.parse().expect("a size is a whole number"))
+}
