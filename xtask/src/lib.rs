@@ -4,6 +4,7 @@ pub mod bench;
 pub mod ci;
 pub mod drift;
 pub mod fuzz;
+pub mod install;
 pub mod interop;
 pub mod postgres;
 pub mod server;

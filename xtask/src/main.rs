@@ -4,7 +4,7 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 
 use clap::Parser;
-use xtask::{bench, ci, drift, fuzz, interop, tools};
+use xtask::{bench, ci, drift, fuzz, install, interop, tools};
 
 /// Jeton's own checks and measurements.
 #[derive(Parser)]
@@ -30,6 +30,12 @@ enum Task {
     },
     /// Generate Python and TypeScript clients, and run a token's life through each
     Clients,
+    /// Install Jeton in each of three ways, and use each binary from an empty folder
+    Install {
+        /// Build without optimisation, which takes a fraction of the time
+        #[arg(long)]
+        debug: bool,
+    },
     /// Measure a release build against a bare handler and OpenBao
     Bench(bench::Options),
 }
@@ -42,6 +48,7 @@ fn main() -> ExitCode {
         Task::Fuzz(options) => fuzz::run(&options),
         Task::Browser { screenshot } => interop::browser(screenshot.as_deref()),
         Task::Clients => interop::clients(),
+        Task::Install { debug } => install::run(debug),
         Task::Bench(options) => bench::run(&options),
     };
     let Err(error) = outcome else { return ExitCode::SUCCESS };

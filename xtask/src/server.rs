@@ -3,6 +3,7 @@
 use std::env;
 use std::fs::{self, File};
 use std::io::{BufRead, BufReader};
+use std::path::Path;
 use std::process::{Child, Command, Stdio};
 
 use anyhow::{Context, Result, ensure};
@@ -10,7 +11,7 @@ use tempfile::TempDir;
 
 use crate::tools;
 
-/// A running debug build in an empty folder. Both go away on drop.
+/// A running server in an empty folder. Both go away on drop.
 pub struct Server {
     process: Child,
     folder: TempDir,
@@ -18,10 +19,15 @@ pub struct Server {
 }
 
 impl Server {
-    /// Starts a server on the empty `database`, or else on a new SQLite file.
+    /// Starts a debug build on the empty `database`, or else on a new SQLite file.
     pub fn start(database: Option<&str>) -> Result<Self> {
+        Self::start_binary(&tools::built("jeton")?, database)
+    }
+
+    /// The same with another build.
+    pub fn start_binary(binary: &Path, database: Option<&str>) -> Result<Self> {
         let folder = tempfile::Builder::new().prefix("jeton-xtask-").tempdir()?;
-        let mut command = Command::new(tools::built("jeton")?);
+        let mut command = Command::new(binary);
         // A developer's own settings must not lead this server to a real database.
         for (name, _) in env::vars_os() {
             if name.to_string_lossy().starts_with("JETON_") {
