@@ -6,6 +6,7 @@ mod connections;
 mod crashes;
 #[cfg(target_os = "linux")]
 mod disk;
+mod fixtures;
 mod headers;
 #[cfg(target_os = "linux")]
 mod load;
