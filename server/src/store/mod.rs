@@ -11,6 +11,8 @@ mod list;
 mod location;
 mod migrations;
 mod open;
+#[cfg(test)]
+mod tests;
 mod tokens;
 mod transaction;
 mod upkeep;

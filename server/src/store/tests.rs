@@ -1,0 +1,84 @@
+//! What no request can see of SQLite: the writer's settings, and how lists are planned.
+
+use std::sync::Arc;
+
+use parking_lot::Mutex;
+use sea_orm::{ConnectionTrait, DbBackend, Statement};
+use tempfile::TempDir;
+
+use super::*;
+use crate::domain::list::{Field, ListParams, ListQuery, Position, Value};
+
+async fn fresh() -> (Store, TempDir) {
+    let folder = TempDir::new().unwrap();
+    let location = Location::Sqlite(folder.path().join("jeton.db"));
+    (Store::open(location, IfMissing::Create).await.unwrap(), folder)
+}
+
+#[tokio::test]
+async fn writes_are_durable_and_checked() {
+    let (store, _folder) = fresh().await;
+    let sql = "SELECT journal_mode || ' ' || synchronous || ' ' || foreign_keys
+        FROM pragma_journal_mode, pragma_synchronous, pragma_foreign_keys";
+    let read = move |tx: Tx| async move {
+        let row = tx.db().query_one_raw(Statement::from_string(DbBackend::Sqlite, sql)).await?;
+        Ok(row.unwrap().try_get_by_index::<String>(0)?)
+    };
+    // 2 is FULL.
+    assert_eq!(store.writer.run(read).await.unwrap(), "wal 2 1");
+}
+
+/// The second page of a list.
+fn resumed<F: Field>(filter: &str, order_by: &str, key: Value) -> ListQuery<F> {
+    let params =
+        ListParams { filter: vec![filter], order_by: Some(order_by), ..ListParams::default() };
+    let mut query = ListQuery::parse(&params, uuid::Uuid::nil()).unwrap();
+    query.after = Some(Position { key, id: uuid::Uuid::nil() });
+    query
+}
+
+#[tokio::test]
+async fn a_later_page_starts_in_an_index_and_needs_no_sort() {
+    let (mut store, _folder) = fresh().await;
+    let owner = store.create_account("a".parse().unwrap(), "a@b".parse().unwrap()).await.unwrap();
+    let statements = Arc::new(Mutex::new(Vec::new()));
+    let log = statements.clone();
+    store.reader.set_metric_callback(move |run| log.lock().push(run.statement.clone()));
+    let assert_last_uses = async |index: &str| {
+        let statement = statements.lock().pop().unwrap();
+        let explain =
+            Statement { sql: format!("EXPLAIN QUERY PLAN {}", statement.sql), ..statement };
+        let steps = store.reader.query_all_raw(explain).await.unwrap();
+        let plan: String =
+            steps.iter().map(|step| step.try_get::<String>("", "detail").unwrap()).collect();
+        assert!(plan.contains(index) && plan.contains(",id)"), "{index} isn't searched: {plan}");
+        assert!(!plan.contains("SCAN") && !plan.contains("TEMP B-TREE"), "{plan}");
+    };
+
+    let (account, now) = (owner.account_id, Timestamp::now());
+    let constants = Constants { media_type: "", version: "" };
+    let (time, text) = (|| Value::Time(now), || Value::Text("a".to_owned()));
+    for (order, key, index) in
+        [("", time(), "tokens_by_creation"), ("name desc", text(), "tokens_by_name")]
+    {
+        store
+            .tokens(account, owner.user_id, &resumed("", order, key), constants, now)
+            .await
+            .unwrap();
+        assert_last_uses(index).await;
+    }
+    for (order, key, index) in
+        [("", time(), "users_by_creation"), ("email", text(), "users_by_email")]
+    {
+        store.users(account, &resumed("", order, key), constants).await.unwrap();
+        assert_last_uses(index).await;
+    }
+    for (filter, index) in [
+        ("", "events_by_time"),
+        ("resourceID eq 'a'", "events_by_resource"),
+        ("userID eq 'a'", "events_by_user"),
+    ] {
+        store.events(account, &resumed(filter, "eventTime desc", time()), constants).await.unwrap();
+        assert_last_uses(index).await;
+    }
+}
