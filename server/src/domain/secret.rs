@@ -90,7 +90,7 @@ pub fn appears_in(text: &str) -> bool {
     const TELLING_LEN: usize = 20;
     [PREFIX, ENCODED_PREFIX]
         .iter()
-        .flat_map(|prefix| text.split(prefix).skip(1))
+        .flat_map(|prefix| text.match_indices(prefix).map(|(at, _)| &text[at + prefix.len()..]))
         .any(|rest| rest.bytes().take_while(u8::is_ascii_alphanumeric).count() >= TELLING_LEN)
 }
 
