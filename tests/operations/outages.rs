@@ -69,6 +69,22 @@ async fn a_restart_between_requests_fails_none() {
 }
 
 /// A server that has its connections open, and the owner's token in its cache.
+#[tokio::test]
+#[ignore = "needs PostgreSQL; cargo xtask ci runs it"]
+async fn a_primary_that_comes_back_as_a_standby_is_not_believed() {
+    let cluster = Cluster::start().unwrap();
+    let server = start_on(&cluster).await;
+
+    cluster.stop().unwrap();
+    std::fs::write(cluster.data_dir().join("standby.signal"), "").unwrap();
+    cluster.resume().unwrap();
+
+    assert_unavailable(&server).await;
+    Setup::on(Database::at(server.database().url())).spawn().exit().await.failure("standby");
+    cluster.psql(&cluster.url(), "SELECT pg_promote()").unwrap();
+    assert_recovers(&server).await;
+}
+
 async fn start_on(cluster: &Cluster) -> Server {
     let url = cluster.create_database().unwrap().replacen('@', &format!(":{PASSWORD}@"), 1);
     let setup = observed(Setup::on(Database::at(&url)));

@@ -10,6 +10,11 @@ use super::location::{Location, POSTGRES_SETTINGS, sqlite_options};
 /// that scans a table because it was small at the time.
 const BY_INDEX: &str = "SET plan_cache_mode = force_generic_plan; SET enable_seqscan = off";
 
+/// Asked of every new connection, since a primary can come back as a standby.
+const NO_STANDBY: &str = "DO $$ BEGIN IF pg_is_in_recovery() THEN RAISE read_only_sql_transaction
+    USING MESSAGE = 'it is a standby, which could accept a revoked token; use the primary';
+    END IF; END $$";
+
 /// A connection that only reads.
 pub(super) enum Link {
     Sqlite(SqliteConnection),
@@ -31,8 +36,9 @@ impl Link {
             }
             Location::Postgres(options) => {
                 let mut connection = options.connect().await?;
-                connection.execute(POSTGRES_SETTINGS).await?;
-                connection.execute(BY_INDEX).await?;
+                for setup in [POSTGRES_SETTINGS, BY_INDEX, NO_STANDBY] {
+                    connection.execute(setup).await?;
+                }
                 Ok(Self::Postgres(Box::new(connection)))
             }
         }

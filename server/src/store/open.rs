@@ -44,8 +44,6 @@ enum Obstacle {
     Newer(String),
     #[error("its encoding is {0}; create it with ENCODING 'UTF8'")]
     Encoding(String),
-    #[error("it is a standby, which could accept a revoked token; use the primary")]
-    Standby,
     #[error("it is a folder, not a file")]
     Folder,
     #[error("file is not a database")]
@@ -147,7 +145,7 @@ async fn inspect(location: &Location) -> Result<Vec<String>, Obstacle> {
     let mut link = Link::connect(location).await?;
     let tables = match link.backend() {
         DbBackend::Postgres => {
-            check_server(&mut link).await?;
+            check_encoding(&mut link).await?;
             "SELECT tablename::text FROM pg_tables WHERE schemaname = current_schema()"
         }
         _ => "SELECT name FROM sqlite_schema WHERE type = 'table'",
@@ -164,10 +162,7 @@ async fn inspect(location: &Location) -> Result<Vec<String>, Obstacle> {
     Ok(applied)
 }
 
-async fn check_server(link: &mut Link) -> Result<(), Obstacle> {
-    if texts(link, "SELECT pg_is_in_recovery()::text").await? == ["true"] {
-        return Err(Obstacle::Standby);
-    }
+async fn check_encoding(link: &mut Link) -> Result<(), Obstacle> {
     // SQL_ASCII stores whatever bytes it is given, and so holds UTF-8 as well.
     match texts(link, "SELECT current_setting('server_encoding')").await?.concat().as_str() {
         "UTF8" | "SQL_ASCII" => Ok(()),
