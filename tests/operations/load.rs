@@ -48,6 +48,41 @@ async fn writes_beyond_the_queue_are_refused_at_once_and_verification_goes_on() 
     assert_intact(server.database()).await;
 }
 
+#[tokio::test]
+async fn a_write_that_was_refused_while_it_waited_is_never_made() {
+    let server = Server::start().await;
+    let owner = server.owner();
+    let (holder, prompt) = (owner.new_token(json!({})).await, owner.new_token(json!({})).await);
+    let release = hold_up_writes(server.database()).await;
+
+    // The second is taken from the queue when the first times out, and then waits for the lock.
+    let second = async {
+        tokio::time::sleep(Duration::from_secs(1)).await;
+        holder.post(holder.rotation()).await
+    };
+    let (first, second) = tokio::join!(prompt.post(prompt.rotation()).into_future(), second);
+    first.problem(41);
+    second.problem(41);
+    release.await;
+
+    eventually("writes to resume", async || (create(&owner).await.status == 201).then_some(()))
+        .await;
+    holder.verify().await.expect(200);
+    prompt.verify().await.expect(200);
+}
+
+#[tokio::test]
+async fn revoking_a_dead_secret_takes_no_place_among_the_writes() {
+    let server = Server::start().await;
+    let old = server.owner().new_token(json!({})).await;
+    server.owner().rotate(&old, 1).await;
+    eventually("the end of grace", async || (old.verify().await.status == 401).then_some(())).await;
+
+    let release = hold_up_writes(server.database()).await;
+    server.post("/auth/revoke").form(format!("token={}", old.secret)).await.expect(200);
+    release.await;
+}
+
 /// Keeps every write waiting and no read, until the result is awaited.
 async fn hold_up_writes(database: &Database) -> impl Future<Output = ()> + use<> {
     if database.file().is_some() {
@@ -56,7 +91,8 @@ async fn hold_up_writes(database: &Database) -> impl Future<Output = ()> + use<>
         Either::Left(async { sqlite.close().await.unwrap() })
     } else {
         let mut postgres = PgConnection::connect(database.url()).await.unwrap();
-        sqlx::raw_sql("BEGIN; LOCK tokens IN EXCLUSIVE MODE").execute(&mut postgres).await.unwrap();
+        let write_lock = "BEGIN; SELECT pg_advisory_xact_lock(x'6a65746f6e'::bigint)";
+        sqlx::raw_sql(write_lock).execute(&mut postgres).await.unwrap();
         Either::Right(async { postgres.close().await.unwrap() })
     }
 }

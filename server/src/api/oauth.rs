@@ -11,7 +11,7 @@ use super::{
     problem::{BeyondOAuth, Problem},
     wire::Role,
 };
-use crate::domain::{identity::Identity, policy, secret::Digest};
+use crate::domain::{identity::Identity, policy, secret::Digest, time::Timestamp};
 
 #[utoipa::path(
     security(("bearer" = []), ("basic" = [])),
@@ -56,9 +56,10 @@ pub async fn revoke_token(mut call: Call) -> Result<HttpResponse, Problem> {
     let Some(mut secret) = form_token(&mut call).await? else { return Ok(invalid_request()) };
     // A miss is answered 200 too, so quotes or a UTF-16 file would leave a leak open unnoticed.
     secret.retain(|character| character.is_ascii_alphanumeric() || character == '_');
-    // Anyone may call this, so only a known secret gets a place in the queue of writes.
+    // Anyone may call this, so only a secret that can revoke gets a place in the queue of writes.
     if let Some(digest) = Digest::of_presented(secret.as_bytes())
-        && call.gate().find(digest).await?.is_some()
+        && let Some(holder) = call.gate().find(digest).await?
+        && policy::may_revoke(&holder, Timestamp::now())
     {
         call.store().revoke(digest, call.correlation_id()).await?;
     }

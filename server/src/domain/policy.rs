@@ -8,10 +8,11 @@ use std::borrow::Cow;
 use super::{
     change::{Change, TokenChange},
     id::{AccountId, TokenId, UserId},
-    identity::Identity,
+    identity::{Identity, Lapse},
     refusal::Refusal,
     role::Role,
     scope::{self, Scope},
+    time::Timestamp,
     token::{Bounds, Token},
     user::User,
 };
@@ -79,6 +80,11 @@ pub fn admit(caller: &Identity, account: AccountId, action: Action) -> Result<()
     )
 }
 
+/// What a create leaves out is inherited from the caller.
+pub fn inherit(caller: &Identity, asked: Bounds) -> Bounds {
+    asked.or(&caller.bounds)
+}
+
 /// Checks a change in full.
 pub fn permit(caller: &Identity, change: Change) -> Result<Permit, Refusal> {
     let mut ceiling = caller.ceiling;
@@ -110,6 +116,12 @@ pub fn permit(caller: &Identity, change: Change) -> Result<Permit, Refusal> {
 /// The operator has the database, and so may do anything.
 pub fn permit_operator(change: Change) -> Permit {
     Permit(Grant { change, actor: UserId::NOBODY, actor_token: None, ceiling: None })
+}
+
+/// A secret revokes its token even while that is expired or its user disabled, since either could
+/// come back. One that a rotation has ended is no longer the token's.
+pub fn may_revoke(holder: &Identity, now: Timestamp) -> bool {
+    holder.lapse(now) != Some(Lapse::Replaced)
 }
 
 /// Whoever holds a token's secret may delete the token, and do nothing else.

@@ -24,7 +24,6 @@ use super::{
 use crate::domain::{
     change::TokenChange,
     id::{AccountId, CorrelationId, TokenId, UserId},
-    identity::Lapse,
     list::{ListQuery, Page},
     policy,
     precondition::Precondition,
@@ -46,7 +45,7 @@ impl Store {
         let secret = Secret::generate()?;
         self.change(author, move |tx, caller, stamp| async move {
             let holder = users::find(tx.db(), caller.account_id, user_id).await?;
-            let draft = TokenDraft { bounds: draft.bounds.or(&caller.bounds), ..draft };
+            let draft = TokenDraft { bounds: policy::inherit(&caller, draft.bounds), ..draft };
             let token = Token {
                 created_by_token: Some(caller.token_id),
                 ..Token::new(user_id, draft, secret.hint(), stamp)
@@ -159,8 +158,7 @@ impl Store {
         let job = move |tx: Tx| async move {
             let now = Timestamp::now();
             let found = identities::find(tx.db(), digest).await?;
-            let Some(found) = found.filter(|found| found.lapse(now) != Some(Lapse::Replaced))
-            else {
+            let Some(found) = found.filter(|found| policy::may_revoke(found, now)) else {
                 return Ok(());
             };
             let (holder, token) =

@@ -61,6 +61,10 @@ impl Writer {
         let (committed, commit) = oneshot::channel();
         let work = move |tx| {
             async move {
+                // A caller that gave up waiting was told that the write failed, so leave it undone.
+                if answer.is_closed() {
+                    return Ok(());
+                }
                 match job(tx).await {
                     outcome @ (Ok(_) | Err(Error::Refused(_))) => drop(answer.send(outcome)),
                     Err(failure) => return Err(failure),
@@ -105,11 +109,6 @@ async fn serve(location: Location, mut queue: mpsc::Receiver<Job>, closing: Arc<
             biased;
             1.. = queue.recv_many(&mut jobs, BATCH_LEN) => {}
             () = closing.notified() => break,
-        }
-        // A caller that has given up was told that the write failed, so leave it undone.
-        jobs.retain(|job| !job.committed.is_closed());
-        if jobs.is_empty() {
-            continue;
         }
         let (work, waiting): (Vec<_>, Vec<_>) =
             jobs.drain(..).map(|job| (job.work, job.committed)).unzip();
