@@ -1068,7 +1068,7 @@ components:
         state: { $ref: "#/components/schemas/TokenState" }
         hint:
           type: string
-          description: The last four characters of the secret, to tell tokens apart.
+          description: The last four characters of the `token` field, to tell tokens apart.
         scopes:
           type: array
           description: What the token is narrowed to. Absent means all of its user's rights, and empty means none.

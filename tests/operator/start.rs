@@ -130,6 +130,8 @@ async fn a_database_that_cannot_be_used_is_one_line_without_its_password() {
     for (url, cause) in [
         ("mysql://jeton:hunter2@127.0.0.1/jeton", "postgres://"),
         ("postgres://jeton:hunter2@127.0.0.1:port/jeton", "HOST:PORT"),
+        ("postgres:/jeton:hunter2@127.0.0.1/jeton", "HOST:PORT"),
+        ("postgres://jeton:p@localhost/hunter2@127.0.0.1/jeton", "HOST:PORT"),
         (&hangs_up, "database"),
         ("sqlite://no-folder/jeton.db", "no-folder"),
         ("sqlite://notes.txt/jeton.db", "notes.txt"),

@@ -13,7 +13,7 @@ use std::{
 use super::Error;
 use crate::store::{Issued, Store, create_private};
 
-/// On an empty database, makes the account and the file: both, or neither.
+/// On an empty database, writes the file and only then makes the account.
 pub async fn ensure_account(
     store: &Store,
     path: &Path,
@@ -32,12 +32,11 @@ pub async fn ensure_account(
             Err(Error::CredentialsExist(path.to_owned()))
         }
         Ok(Err(cause)) => Err(Error::Credentials { path: path.to_owned(), cause }),
-        Err(uncommitted) => {
-            if written.load(Ordering::SeqCst) {
-                fs::remove_file(path).ok();
-            }
-            Err(uncommitted.into())
+        // The commit may have got through all the same, and then the file has the only secret.
+        Err(cause) if written.load(Ordering::SeqCst) => {
+            Err(Error::Unconfirmed { path: path.to_owned(), cause })
         }
+        Err(cause) => Err(cause.into()),
     }
 }
 

@@ -54,6 +54,12 @@ pub enum Error {
     CredentialsExist(PathBuf),
     #[error("cannot write {}, so no account was created: {cause}", path.display())]
     Credentials { path: PathBuf, cause: io::Error },
+    #[error(
+        "the first account may not have been created ({cause}); start again, and delete {} if \
+         that is then refused",
+        path.display()
+    )]
+    Unconfirmed { path: PathBuf, cause: store::Error },
     #[error("no user has that id; jeton admin list-accounts shows the owners")]
     UnknownUser,
     #[error("cannot back up to {}: {cause}", path.display())]

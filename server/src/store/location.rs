@@ -24,8 +24,10 @@ const READERS: u32 = 4;
 const LOCK_POLL: Duration = Duration::from_millis(3);
 /// The server's side of [`PATIENCE`]. The second limit takes the write lock from a frozen replica
 /// before the others give up waiting for it.
-pub(super) const POSTGRES_SETTINGS: &str =
-    "SET statement_timeout = '4s'; SET idle_in_transaction_session_timeout = '3s'; SET jit = off";
+/// A stricter isolation level would take a write's snapshot before the lock is held.
+pub(super) const POSTGRES_SETTINGS: &str = "SET statement_timeout = '4s';
+    SET idle_in_transaction_session_timeout = '3s';
+    SET default_transaction_isolation = 'read committed'; SET jit = off";
 
 /// It has no `Debug`, and its `Display` has no password.
 #[derive(Clone)]
@@ -103,12 +105,16 @@ impl FromStr for Location {
                 path.map(Self::Sqlite).map_err(|_| OpenError::Url("sqlite:// needs a file's path"))
             }
             "postgres" | "postgresql" => {
-                let options = PgConnectOptions::from_str(url.trim()).map_err(|_| {
-                    OpenError::Url(
-                        "write postgres://USER:PASSWORD@HOST:PORT/NAME, with any special \
-                         character of the password percent-encoded",
-                    )
-                })?;
+                // With a slash missing, or one unescaped in the password, a part of the password
+                // would pass for the host or the database's name, and be repeated in errors.
+                let is_sound = |options: &PgConnectOptions| {
+                    rest.starts_with("//") && !options.get_database().unwrap_or("").contains('@')
+                };
+                let options = PgConnectOptions::from_str(url.trim()).ok().filter(is_sound);
+                let options = options.ok_or(OpenError::Url(
+                    "write postgres://USER:PASSWORD@HOST:PORT/NAME, with any special character \
+                     of the password percent-encoded",
+                ))?;
                 let name = options.get_application_name().unwrap_or("jeton").to_owned();
                 let options = options.application_name(&name).disable_statement_logging();
                 Ok(Self::Postgres(Box::new(options)))
@@ -122,7 +128,6 @@ impl fmt::Display for Location {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::Sqlite(path) => path.display().fmt(f),
-            // Not the database's name: a password with an unescaped `/` ends up in it.
             Self::Postgres(options) => {
                 write!(f, "PostgreSQL at {}:{}", options.get_host(), options.get_port())
             }

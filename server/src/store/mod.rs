@@ -38,7 +38,8 @@ use crate::domain::{
     secret::Digest, time::Timestamp,
 };
 
-/// How long any one use of the database may take, so that a request gets its 503 within 5 s.
+/// How long any one use of the database may take, so that a request that finds it away gets its
+/// 503 within 5 s.
 pub const PATIENCE: Duration = Duration::from_secs(4);
 
 pub struct Store {

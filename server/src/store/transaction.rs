@@ -6,8 +6,8 @@
 use std::time::{Duration, Instant};
 
 use sea_orm::{
-    ConnectionTrait, DatabaseConnection, DatabaseTransaction, DbBackend, IsolationLevel,
-    SqliteTransactionMode, TransactionOptions, TransactionTrait,
+    ConnectionTrait, DatabaseConnection, DatabaseTransaction, DbBackend, SqliteTransactionMode,
+    TransactionOptions, TransactionTrait,
 };
 
 use super::{Error, error::is_busy};
@@ -21,8 +21,7 @@ pub(super) async fn begin(
     patience: Duration,
 ) -> Result<DatabaseTransaction, Error> {
     if db.get_database_backend() == DbBackend::Postgres {
-        // A stricter level would take its snapshot before the lock is held.
-        let transaction = db.begin_with_config(Some(IsolationLevel::ReadCommitted), None).await?;
+        let transaction = db.begin().await?;
         let limit = format!("SET LOCAL statement_timeout = {}", patience.as_millis());
         transaction.execute_unprepared(&format!("{limit}; {POSTGRES_LOCK}")).await?;
         return Ok(transaction);

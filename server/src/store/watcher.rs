@@ -1,7 +1,7 @@
 //! The revision history, which tells each replica what its cache must forget, and the reads that
 //! verification makes.
 //!
-//! Every transaction that changes anything adds one revision. A revision has a random nonce as well
+//! Every transaction that changes a user or a token adds one revision. A revision has a random nonce as well
 //! as a number, because a restored database uses the same numbers again for another history.
 
 use sea_orm::{ConnectionTrait, DatabaseTransaction, QueryResult, Statement};
@@ -12,11 +12,21 @@ use super::{
 };
 use crate::domain::{identity::Identity, secret::Digest};
 
+/// One literal for the query and for its reader, who takes a shorter page to be the last.
+macro_rules! page {
+    () => {
+        500
+    };
+}
+
 const ADVANCE: &str = "INSERT INTO revisions (number, nonce, touched)
     VALUES ((SELECT MAX(number) + 1 FROM revisions), $1, $2)";
 /// The first row is the caller's own mark, whose digests it has no need of again.
-const SINCE: &str = "SELECT number, nonce, CASE WHEN number > $1 THEN touched END
-    FROM revisions WHERE number >= $1 ORDER BY number LIMIT 500";
+const SINCE: &str = concat!(
+    "SELECT number, nonce, CASE WHEN number > $1 THEN touched END
+    FROM revisions WHERE number >= $1 ORDER BY number LIMIT ",
+    page!()
+);
 const HEAD: &str = "SELECT number, nonce FROM revisions ORDER BY number DESC LIMIT 1";
 
 /// Names one state of the database, in one history.
@@ -40,8 +50,8 @@ pub struct Watcher {
 }
 
 impl Watcher {
-    /// The most revisions that [`Watcher::since`] returns: the limit in its query.
-    pub const PAGE: usize = 500;
+    /// The most revisions that [`Watcher::since`] returns.
+    pub const PAGE: usize = page!();
 
     pub(super) fn new(location: Location) -> Self {
         Self { location, link: None }
