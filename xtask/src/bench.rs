@@ -54,7 +54,14 @@ struct Side {
 pub fn run(options: &Options) -> Result<()> {
     tools::find("wrk", "wrk")?;
     let build = ["build", "--release", "--workspace", "--exclude", "xtask"];
-    tools::run(tools::cargo(build).args(["--bin", "jeton", "--example", "bare"]))?;
+    tools::run(tools::cargo(build).args([
+        "--bin",
+        "jeton",
+        "--example",
+        "bare",
+        "--example",
+        "secrets",
+    ]))?;
     let release = tools::target_dir().join("release");
 
     eprintln!("Filling the databases");
@@ -77,9 +84,10 @@ pub fn run(options: &Options) -> Result<()> {
             side.verify(seconds, &mut report)?;
         }
     }
+    // The large servers were idle so far, so that their last-used writes fell in nobody else's turn.
     for side in &mut sides {
-        eprintln!("Sustained load, cold starts and paging on {}", side.name);
-        side.sustain(&mut report)?;
+        eprintln!("A million tokens, cold starts and paging on {}", side.name);
+        side.compare_sizes(options, &mut report)?;
         for _ in 0..options.rounds {
             side.start_cold(&mut report)?;
         }
@@ -108,8 +116,9 @@ impl Side {
     ) -> Result<Self> {
         let program = release.join("jeton");
         let few = Jeton::start(&program, database()?, FEW)?;
-        let mut many = Jeton::start(&program, database()?, IN_USE)?;
-        many.add_unused(STORED - IN_USE)?;
+        few.warm_up()?;
+        let mut many = Jeton::start(&program, database()?, FEW)?;
+        many.grow(STORED, IN_USE, &release.join("examples/secrets"))?;
         Ok(Self { name, few, many, targets })
     }
 
@@ -118,11 +127,10 @@ impl Side {
     }
 
     fn verify(&mut self, seconds: u32, report: &mut Report) -> Result<()> {
+        let doomed = self.few.issue((DELETES_PER_SECOND * (seconds + 1)) as usize)?;
         report.add(self.row("verify"), self.few.verifications().run(seconds)?);
-        let doomed = self.few.issue((DELETES_PER_SECOND * (seconds + 2)) as usize)?;
         report
             .add(self.row("verify beside deletes"), self.verify_beside_deletes(&doomed, seconds)?);
-        report.add(self.row("verify among a million"), self.many.verifications().run(seconds)?);
 
         // To this server, the other one's secrets are well formed and unknown.
         let flood = Load::get(self.few.url(), "/auth/verify", self.many.secrets()).expecting(401);
@@ -139,6 +147,7 @@ impl Side {
         let is_over = AtomicBool::new(false);
         thread::scope(|scope| {
             let deleter = scope.spawn(|| -> Result<u32> {
+                let mut delete = self.few.deleter()?;
                 let (started, mut in_time) = (Instant::now(), 0);
                 for (token, count) in doomed.iter().zip(0..) {
                     if !is_over.load(Ordering::Relaxed) {
@@ -146,7 +155,7 @@ impl Side {
                         thread::sleep(due.saturating_sub(started.elapsed()));
                         in_time += 1;
                     }
-                    self.few.delete(token)?;
+                    delete(token)?;
                 }
                 Ok(in_time)
             });
@@ -158,10 +167,18 @@ impl Side {
         })
     }
 
-    fn sustain(&self, report: &mut Report) -> Result<()> {
+    fn compare_sizes(&self, options: &Options, report: &mut Report) -> Result<()> {
         report.add(self.row("sustained"), self.few.verifications().run(SUSTAINED_SECONDS)?);
+        self.many.warm_up()?;
         let among_a_million = self.many.verifications().run(SUSTAINED_SECONDS)?;
         report.add(self.row("sustained among a million"), among_a_million);
+        for _ in 0..options.rounds {
+            for (row, server) in
+                [("verify again", &self.few), ("verify among a million", &self.many)]
+            {
+                report.add(self.row(row), server.verifications().run(options.seconds)?);
+            }
+        }
         report.note(self.row("peak memory among a million, MiB"), self.many.memory("VmHWM")?);
         Ok(())
     }
@@ -206,7 +223,7 @@ impl Side {
             least("verify / bare handler", rate("verify") / bare.rate, self.targets.1),
             most("p99 / OpenBao's", own("verify").p99_ms / openbao.p99_ms, 0.1),
             least("beside deletes / quiet", rate("verify beside deletes") / rate("verify"), 0.8),
-            least("a million / 10,000", rate("verify among a million") / rate("verify"), 0.7),
+            least("a million / 10,000", rate("verify among a million") / rate("verify again"), 0.7),
             least(
                 "the same, sustained",
                 rate("sustained among a million") / rate("sustained"),

@@ -1,11 +1,13 @@
 //! Jeton as a contestant: a release build with default settings and metrics on.
 
 use std::fs;
+use std::io::{BufRead, BufReader, Write};
+use std::net::TcpStream;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::time::{Duration, Instant};
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, ensure};
 use serde_json::{Value, json};
 use tempfile::TempDir;
 
@@ -17,13 +19,17 @@ const TOKENS_PER_USER: usize = 100;
 /// So many that no user reaches the limit of 1,000 tokens in one turn.
 const USERS_TO_CREATE_FOR: usize = 250;
 
+const SQLITE_UUID: &str =
+    "printf('%08x-0000-4000-8000-%012x', random() & 0xffffffff, random() & 0xffffffffffff)";
+
 pub struct Jeton {
     daemon: Daemon,
     launch: Launch,
     /// The path of the account's users.
     users: String,
     owner_secret: String,
-    in_use: Vec<Token>,
+    /// The secrets that verifications cycle through.
+    in_use: Vec<String>,
 }
 
 pub struct Token {
@@ -56,8 +62,7 @@ impl Jeton {
         let secret = credentials.split_once("JETON_TOKEN=").context("no first token")?.1.trim();
         let users = format!("/accounts/{}/core/v1/users", daemon.printed_after("account_id")?);
         let mut jeton = Self { daemon, launch, users, owner_secret: secret.into(), in_use: vec![] };
-        jeton.in_use = jeton.issue(tokens)?;
-        jeton.warm_up()?;
+        jeton.in_use = jeton.issue(tokens)?.into_iter().map(|token| token.secret).collect();
         Ok(jeton)
     }
 
@@ -66,7 +71,7 @@ impl Jeton {
     }
 
     pub fn secrets(&self) -> impl Iterator<Item = String> {
-        self.in_use.iter().map(|token| token.secret.clone())
+        self.in_use.iter().cloned()
     }
 
     pub fn verifications(&self) -> Load {
@@ -95,9 +100,19 @@ impl Jeton {
         Ok(paths.concat())
     }
 
-    pub fn delete(&self, token: &Token) -> Result<()> {
-        let request = HTTP.delete(format!("{}{}", self.url(), token.path));
-        Ok(request.header("Authorization", self.bearer()).call().map(drop)?)
+    /// Deletes tokens over one bare socket. An unoptimised HTTP client would take more of the
+    /// machine than the deletes do.
+    pub fn deleter(&self) -> Result<impl FnMut(&Token) -> Result<()>> {
+        let mut socket = TcpStream::connect(self.url().trim_start_matches("http://"))?;
+        let mut lines = BufReader::new(socket.try_clone()?).lines();
+        let headers = format!("Host: jeton\r\nAuthorization: {}\r\n\r\n", self.bearer());
+        Ok(move |token: &Token| {
+            socket.write_all(format!("DELETE {} HTTP/1.1\r\n{headers}", token.path).as_bytes())?;
+            let status = lines.next().context("a delete got no answer")??;
+            ensure!(status.starts_with("HTTP/1.1 204"), "a delete got {status}");
+            while !lines.next().context("an answer broke off")??.is_empty() {}
+            Ok(())
+        })
     }
 
     /// Walks a list, and returns the path of its last page.
@@ -114,29 +129,44 @@ impl Jeton {
         }
     }
 
-    /// Stores tokens that nobody holds, by SQL, since the API would take minutes. They go to the
-    /// existing users, with random ids and digests, so they lie among the real ones in every index.
-    pub fn add_unused(&mut self, count: usize) -> Result<()> {
-        let copies = count / self.in_use.len();
-        let (id, digest) = match self.launch.postgres {
-            Some(_) => ("gen_random_uuid()::text", "sha256(id::bytea)"),
-            None => (
-                "printf('%08x-0000-4000-8000-%012x', random() & 0xffffffff, random() & 0xffffffffffff)",
-                "randomblob(32)",
-            ),
+    /// Brings the tokens up to `stored`, with `in_use` of their secrets known, by SQL, since the API
+    /// would take many minutes. Ids and digests are random, so those in use lie all over each index.
+    pub fn grow(&mut self, stored: usize, in_use: usize, make_secrets: &Path) -> Result<()> {
+        let (issued, known) = (self.in_use.len(), in_use - self.in_use.len());
+        let (copies, spacing) = (stored / issued - 1, (stored - issued) / known);
+        self.new_users(issued)?;
+        let (id, bytes, unknown) = match self.launch.postgres {
+            Some(_) => ("gen_random_uuid()::text", r"'\x", "sha256(id::bytea)"),
+            None => (SQLITE_UUID, "x'", "randomblob(32)"),
         };
-        let sql = format!(
-            "WITH RECURSIVE n (i) AS (VALUES (1) UNION ALL SELECT i + 1 FROM n WHERE i < {copies})
-            INSERT INTO tokens (id, user_id, name, hint, labels, created_at, created_by, modified_at, revision)
-            SELECT {id}, user_id, 'unused', hint, labels, created_at, created_by, modified_at, 1
-            FROM tokens, n WHERE created_by_token IS NOT NULL;
-            INSERT INTO secrets (digest, token_id) SELECT {digest}, id FROM tokens WHERE name = 'unused';"
-        );
+        let mut digests = Vec::new();
+        for line in tools::output(Command::new(make_secrets).arg(known.to_string()))?.lines() {
+            let (secret, digest) = line.split_once(' ').context("no digest")?;
+            digests.push(format!("({}, {bytes}{digest}')", digests.len() * spacing + 1));
+            self.in_use.push(secret.to_owned());
+        }
+        let blob = if self.launch.postgres.is_some() { "BYTEA" } else { "BLOB" };
+        let script = self.launch.folder.path().join("grow.sql");
+        fs::write(
+            &script,
+            format!(
+                "CREATE TEMP TABLE known (place BIGINT PRIMARY KEY, digest {blob});
+                INSERT INTO known VALUES {};
+                WITH RECURSIVE n (i) AS (VALUES (1) UNION ALL SELECT i + 1 FROM n WHERE i < {copies})
+                INSERT INTO tokens (id, user_id, name, hint, labels, created_at, created_by, modified_at, revision)
+                SELECT {id}, id, 'filler', 'none', labels, created_at, created_by, modified_at, 1
+                FROM (SELECT * FROM users ORDER BY created_at DESC LIMIT {issued}) AS holders, n;
+                INSERT INTO secrets (digest, token_id) SELECT COALESCE(digest, {unknown}), id
+                FROM (SELECT id, row_number() OVER (ORDER BY id) AS place FROM tokens WHERE name = 'filler')
+                AS filler LEFT JOIN known USING (place);",
+                digests.join(", ")
+            ),
+        )?;
         self.daemon.stop()?;
         tools::output(&mut match &self.launch.postgres {
             Some(url) => {
                 let mut psql = Command::new(postgres::program("psql")?);
-                psql.args([url, "-v", "ON_ERROR_STOP=1", "-c", &sql]);
+                psql.args([url, "-v", "ON_ERROR_STOP=1", "-f"]).arg(&script);
                 // So that the server isn't still digesting the rows during someone's turn.
                 psql.args(["-c", "VACUUM ANALYZE", "-c", "CHECKPOINT"]);
                 psql
@@ -144,12 +174,12 @@ impl Jeton {
             None => {
                 let mut sqlite = Command::new(tools::find("sqlite3", "sqlite3")?);
                 sqlite.arg(self.launch.folder.path().join("jeton.db"));
-                sqlite.args(["PRAGMA cache_size = -1000000", &sql]);
+                let read = format!(".read {}", script.display());
+                sqlite.args(["-bail", "PRAGMA cache_size = -1000000", &read]);
                 sqlite
             }
         })?;
-        self.restart(&[])?;
-        self.warm_up()
+        self.restart(&[]).map(drop)
     }
 
     /// Starts again with an empty cache, and returns how long it took to be ready.
@@ -170,7 +200,7 @@ impl Jeton {
     }
 
     /// Verifies every token, and checks each status exactly.
-    fn warm_up(&self) -> Result<()> {
+    pub fn warm_up(&self) -> Result<()> {
         for _ in 0..60 {
             self.verifications().expecting(200).run(2)?;
             if self.metric("jeton_cache_entries ")? >= self.in_use.len() as f64 {
