@@ -106,16 +106,16 @@ fn account((account, owners): &(Account, Vec<User>)) -> Value {
 }
 
 async fn backup(store: &Store, path: &Path) -> io::Result<()> {
-    if !store.is_sqlite() {
+    let Some(source) = store.file() else {
         return Err(io::Error::other("this command is for SQLite; use pg_dump for PostgreSQL"));
-    }
+    };
     // An absolute path can't be mistaken for one of SQLite's `file:` URIs.
     let path = path::absolute(path)?;
     let file: File = create_private(&path).map_err(|error| match error.kind() {
         io::ErrorKind::AlreadyExists => io::Error::other("it exists, and is never overwritten"),
         _ => error,
     })?;
-    let copied = store.copy_into(&path).await.map_err(io::Error::other);
+    let copied = Store::copy(source, &path).await.map_err(io::Error::other);
     copied.and_then(|()| file.sync_all()).inspect_err(|_| {
         fs::remove_file(&path).ok();
     })

@@ -5,9 +5,9 @@ use sea_orm::{ConnectionTrait, EntityTrait, QueryOrder, QueryTrait};
 use super::{
     Error, Store,
     apply::apply,
+    batch::Tx,
     entities::{account, user},
     patiently, users,
-    writer::Tx,
 };
 use crate::domain::{
     change::{Change, TokenChange},

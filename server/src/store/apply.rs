@@ -10,9 +10,9 @@ use uuid::Uuid;
 
 use super::{
     Error,
-    entities::{account, event, secret, token, user},
+    batch::Tx,
+    entities::{account, secret, token, user},
     tokens,
-    writer::Tx,
 };
 use crate::domain::{
     change::{Change, TokenChange},
@@ -25,9 +25,6 @@ use crate::domain::{
     token::Token,
     user::User,
 };
-
-/// Keeps a statement under SQLite's and PostgreSQL's limits on bound values.
-const EVENTS_PER_INSERT: usize = 500;
 
 pub(super) async fn apply(
     tx: &Tx,
@@ -60,7 +57,8 @@ pub(super) async fn apply(
             pen.create_token(&owner, &token, digest).await
         }
     }?;
-    pen.write_events().await
+    tx.record(pen.events);
+    Ok(())
 }
 
 /// Writes in the name of one permit.
@@ -226,17 +224,6 @@ impl Pen<'_> {
             correlation_id: self.correlation_id,
             changes,
         });
-    }
-
-    async fn write_events(self) -> Result<(), Error> {
-        for events in self.events.chunks(EVENTS_PER_INSERT) {
-            // Even a create gets a revision, so that a restore to before it empties the caches.
-            self.tx.touch(Vec::new());
-            let rows =
-                events.iter().map(|event| event::Model::from(event.clone()).into_active_model());
-            event::Entity::insert_many(rows).exec_without_returning(self.tx.db()).await?;
-        }
-        Ok(())
     }
 }
 

@@ -4,11 +4,7 @@
 use sea_orm::{DbBackend, QueryResult};
 use sqlx::{ConnectOptions, Connection, Executor, PgConnection, SqliteConnection};
 
-use super::location::{Location, POSTGRES_SETTINGS, sqlite_options};
-
-/// A link only ever reads by key. PostgreSQL would otherwise plan each query anew, or keep a plan
-/// that scans a table because it was small at the time.
-const BY_INDEX: &str = "SET plan_cache_mode = force_generic_plan; SET enable_seqscan = off";
+use super::location::{BY_INDEX, Location, POSTGRES_SETTINGS, sqlite_options};
 
 /// Asked of every new connection, since a primary can come back as a standby.
 const NO_STANDBY: &str = "DO $$ BEGIN IF pg_is_in_recovery() THEN RAISE read_only_sql_transaction

@@ -28,6 +28,10 @@ const LOCK_POLL: Duration = Duration::from_millis(3);
 pub(super) const POSTGRES_SETTINGS: &str = "SET statement_timeout = '4s';
     SET idle_in_transaction_session_timeout = '3s';
     SET default_transaction_isolation = 'read committed'; SET jit = off";
+/// For connections that only ever go by key. PostgreSQL would otherwise plan each query anew, or
+/// keep a plan that scans a table because it was small at the time.
+pub(super) const BY_INDEX: &str =
+    "SET plan_cache_mode = force_generic_plan; SET enable_seqscan = off";
 
 /// It has no `Debug`, and its `Display` has no password.
 #[derive(Clone)]
@@ -36,30 +40,14 @@ pub enum Location {
     Postgres(Box<PgConnectOptions>),
 }
 
+/// The pools connect when they are first used.
 impl Location {
     pub(super) fn reader(&self) -> DatabaseConnection {
-        self.pool(READERS, |sqlite| sqlite.pragma("query_only", "ON"))
-    }
-
-    pub(super) fn writer(&self) -> DatabaseConnection {
-        self.pool(1, |sqlite| sqlite.journal_mode(SqliteJournalMode::Wal).busy_timeout(LOCK_POLL))
-    }
-
-    /// A pool that connects when it is first used.
-    pub(super) fn pool(
-        &self,
-        size: u32,
-        adjust: fn(SqliteConnectOptions) -> SqliteConnectOptions,
-    ) -> DatabaseConnection {
         match self {
-            Self::Sqlite(path) => pool_options::<sqlx::Sqlite>(size)
-                .test_before_acquire(false)
-                .connect_lazy_with(adjust(sqlite_options(path)))
-                .into(),
-            Self::Postgres(options) => pool_options::<sqlx::Postgres>(size)
-                .after_connect(|connection, _| {
-                    Box::pin(async { connection.execute(POSTGRES_SETTINGS).await.map(drop) })
-                })
+            Self::Sqlite(path) => {
+                sqlite_pool(READERS, sqlite_options(path).pragma("query_only", "ON"))
+            }
+            Self::Postgres(options) => postgres_pool(READERS, &[POSTGRES_SETTINGS])
                 // The pool's own check has no time limit, so a connection that hangs would keep
                 // its place in the pool for good.
                 .after_release(|connection, _| {
@@ -72,6 +60,35 @@ impl Location {
                 .into(),
         }
     }
+
+    /// It spends no round trips on checking its connection: the writer replaces it on any failure.
+    pub(super) fn writer(&self) -> DatabaseConnection {
+        match self {
+            Self::Sqlite(path) => {
+                let options = sqlite_options(path).journal_mode(SqliteJournalMode::Wal);
+                sqlite_pool(1, options.busy_timeout(LOCK_POLL))
+            }
+            Self::Postgres(options) => postgres_pool(1, &[POSTGRES_SETTINGS, BY_INDEX])
+                .test_before_acquire(false)
+                .connect_lazy_with((**options).clone())
+                .into(),
+        }
+    }
+}
+
+pub(super) fn sqlite_pool(size: u32, options: SqliteConnectOptions) -> DatabaseConnection {
+    pool_options::<sqlx::Sqlite>(size).test_before_acquire(false).connect_lazy_with(options).into()
+}
+
+fn postgres_pool(size: u32, settings: &'static [&str]) -> PoolOptions<sqlx::Postgres> {
+    pool_options::<sqlx::Postgres>(size).after_connect(move |connection, _| {
+        Box::pin(async move {
+            for setting in settings {
+                connection.execute(*setting).await?;
+            }
+            Ok(())
+        })
+    })
 }
 
 fn pool_options<D: Database>(size: u32) -> PoolOptions<D> {

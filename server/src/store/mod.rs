@@ -2,6 +2,7 @@
 
 mod accounts;
 mod apply;
+mod batch;
 mod entities;
 mod error;
 mod events;
@@ -24,7 +25,6 @@ use std::time::Duration;
 
 use sea_orm::DatabaseConnection;
 
-use self::writer::{Tx, Writer};
 pub use self::{
     accounts::Issued,
     error::Error,
@@ -33,6 +33,7 @@ pub use self::{
     open::{IfMissing, OpenError, create_private},
     watcher::{Mark, Revision, Watcher},
 };
+use self::{batch::Tx, writer::Writer};
 use crate::domain::{
     id::CorrelationId, identity::Identity, metadata::Stamp, policy::Permit, refusal::Refusal,
     secret::Digest, time::Timestamp,
@@ -70,7 +71,7 @@ impl Store {
     {
         let job = move |tx: Tx| async move {
             let now = Timestamp::now();
-            let caller = identities::find(tx.db(), author.digest).await?;
+            let caller = tx.identity(author.digest).await?;
             let caller = caller.filter(|caller| caller.lapse(now).is_none());
             let caller = caller.ok_or(Refusal::Unauthenticated)?;
             let stamp = Stamp { by: caller.user_id, at: now };

@@ -11,15 +11,14 @@ use sea_orm::{
 use super::{
     Author, Constants, Error, Store,
     apply::apply,
+    batch::Tx,
     entities::{
         metadata,
         token::{self, Column},
         token_use,
     },
-    identities,
     list::{self, Source},
     patiently, users,
-    writer::Tx,
 };
 use crate::domain::{
     change::TokenChange,
@@ -157,7 +156,7 @@ impl Store {
     pub async fn revoke(&self, digest: Digest, correlation_id: CorrelationId) -> Result<(), Error> {
         let job = move |tx: Tx| async move {
             let now = Timestamp::now();
-            let found = identities::find(tx.db(), digest).await?;
+            let found = tx.identity(digest).await?;
             let Some(found) = found.filter(|found| policy::may_revoke(found, now)) else {
                 return Ok(());
             };

@@ -21,7 +21,11 @@ pub(super) async fn begin(
     patience: Duration,
 ) -> Result<DatabaseTransaction, Error> {
     if db.get_database_backend() == DbBackend::Postgres {
-        let transaction = db.begin().await?;
+        // A connection that was cut while idle fails once, and the pool then replaces it.
+        let transaction = match db.begin().await {
+            Err(sea_orm::DbErr::Query(_)) => db.begin().await?,
+            first => first?,
+        };
         let limit = format!("SET LOCAL statement_timeout = {}", patience.as_millis());
         transaction.execute_unprepared(&format!("{limit}; {POSTGRES_LOCK}")).await?;
         return Ok(transaction);

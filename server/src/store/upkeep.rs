@@ -5,7 +5,11 @@ use std::path::Path;
 
 use sea_orm::{ConnectionTrait, DbBackend, Statement, Value};
 
-use super::{Error, Location, Store, writer::Tx};
+use super::{
+    Error, Location, Store,
+    batch::Tx,
+    location::{sqlite_options, sqlite_pool},
+};
 use crate::domain::{id::TokenId, time::Timestamp};
 
 /// The rows in one batch. It is also the limit in the pruning queries.
@@ -56,15 +60,19 @@ impl Store {
         Ok(())
     }
 
-    pub fn is_sqlite(&self) -> bool {
-        matches!(self.location, Location::Sqlite(_))
+    /// The database's file, if it is SQLite.
+    pub fn file(&self) -> Option<&Path> {
+        match &self.location {
+            Location::Sqlite(file) => Some(file),
+            Location::Postgres(_) => None,
+        }
     }
 
-    /// Copies one snapshot of an SQLite database into an empty file, while others go on writing.
-    pub async fn copy_into(&self, path: &Path) -> Result<(), Error> {
+    /// Copies one snapshot of an SQLite file into an empty one, while others go on writing.
+    pub async fn copy(file: &Path, path: &Path) -> Result<(), Error> {
         let path =
             path.to_str().ok_or_else(|| Error::Internal("the path isn't UTF-8".to_owned()))?;
-        let db = self.location.pool(1, |sqlite| sqlite);
+        let db = sqlite_pool(1, sqlite_options(file));
         let vacuum =
             Statement::from_sql_and_values(DbBackend::Sqlite, "VACUUM INTO $1", [path.into()]);
         db.execute_raw(vacuum).await?;

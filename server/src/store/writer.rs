@@ -6,12 +6,10 @@
 use std::sync::Arc;
 
 use futures_util::{FutureExt, future::BoxFuture};
-use parking_lot::Mutex;
-use sea_orm::{DatabaseConnection, DatabaseTransaction};
+use sea_orm::DatabaseConnection;
 use tokio::sync::{Notify, mpsc, oneshot};
 
-use super::{Error, Location, PATIENCE, patiently, transaction, watcher};
-use crate::domain::secret::Digest;
+use super::{Error, Location, batch::Tx, patiently};
 
 /// A fraction of a second's work. Past it, a quick refusal serves a caller better than a wait.
 const QUEUE_LEN: usize = 256;
@@ -21,16 +19,6 @@ const BATCH_LEN: usize = 64;
 pub(super) struct Writer {
     queue: mpsc::Sender<Job>,
     closing: Arc<Notify>,
-}
-
-/// A job's handle on the transaction.
-#[derive(Clone)]
-pub(super) struct Tx(Arc<Batch>);
-
-struct Batch {
-    db: DatabaseTransaction,
-    /// `None` until something changes, and then the secrets that verify differently for it.
-    touched: Mutex<Option<Vec<Digest>>>,
 }
 
 type Work = Box<dyn FnOnce(Tx) -> BoxFuture<'static, Result<(), Error>> + Send>;
@@ -90,17 +78,6 @@ impl Writer {
     }
 }
 
-impl Tx {
-    pub fn db(&self) -> &DatabaseTransaction {
-        &self.0.db
-    }
-
-    /// Notes that the data has changed, and which secrets every cache must forget for it.
-    pub fn touch(&self, digests: Vec<Digest>) {
-        self.0.touched.lock().get_or_insert_default().extend(digests);
-    }
-}
-
 async fn serve(location: Location, mut queue: mpsc::Receiver<Job>, closing: Arc<Notify>) {
     let mut db = location.writer();
     let mut jobs = Vec::new();
@@ -125,15 +102,9 @@ async fn serve(location: Location, mut queue: mpsc::Receiver<Job>, closing: Arc<
 }
 
 async fn commit(db: &DatabaseConnection, work: Vec<Work>) -> Result<(), Error> {
-    let db = transaction::begin(db, PATIENCE).await?;
-    let tx = Tx(Arc::new(Batch { db, touched: Mutex::new(None) }));
+    let tx = Tx::begin(db).await?;
     for work in work {
         work(tx.clone()).await?;
     }
-    let Batch { db, touched } = Arc::into_inner(tx.0)
-        .ok_or_else(|| Error::Internal("a job kept its transaction".to_owned()))?;
-    if let Some(touched) = touched.into_inner() {
-        watcher::advance(&db, &touched).await?;
-    }
-    Ok(db.commit().await?)
+    tx.commit().await
 }

@@ -12,15 +12,12 @@ use serde_json::{Value, json};
 use tempfile::TempDir;
 
 use super::daemon::{Daemon, HTTP, in_parallel};
+use super::filler::Filler;
 use super::wrk::Load;
-use crate::{postgres, tools};
 
 const TOKENS_PER_USER: usize = 100;
 /// So many that no user reaches the limit of 1,000 tokens in one turn.
 const USERS_TO_CREATE_FOR: usize = 250;
-
-const SQLITE_UUID: &str =
-    "printf('%08x-0000-4000-8000-%012x', random() & 0xffffffff, random() & 0xffffffffffff)";
 
 pub struct Jeton {
     daemon: Daemon,
@@ -129,56 +126,18 @@ impl Jeton {
         }
     }
 
-    /// Brings the tokens up to `stored`, with `in_use` of their secrets known, by SQL, since the API
-    /// would take many minutes. Ids and digests are random, so those in use lie all over each index.
-    pub fn grow(&mut self, stored: usize, in_use: usize, make_secrets: &Path) -> Result<()> {
-        let (issued, known) = (self.in_use.len(), in_use - self.in_use.len());
-        let (copies, spacing) = (stored / issued - 1, (stored - issued) / known);
+    /// Brings the tokens up to `stored`, and takes these secrets into use as well.
+    pub fn grow(
+        &mut self,
+        stored: usize,
+        (secrets, digests): (Vec<String>, Vec<String>),
+    ) -> Result<()> {
+        let issued = self.in_use.len();
         self.new_users(issued)?;
-        let (id, bytes, unknown) = match self.launch.postgres {
-            Some(_) => ("gen_random_uuid()::text", r"'\x", "sha256(id::bytea)"),
-            None => (SQLITE_UUID, "x'", "randomblob(32)"),
-        };
-        let mut digests = Vec::new();
-        for line in tools::output(Command::new(make_secrets).arg(known.to_string()))?.lines() {
-            let (secret, digest) = line.split_once(' ').context("no digest")?;
-            digests.push(format!("({}, {bytes}{digest}')", digests.len() * spacing + 1));
-            self.in_use.push(secret.to_owned());
-        }
-        let blob = if self.launch.postgres.is_some() { "BYTEA" } else { "BLOB" };
-        let script = self.launch.folder.path().join("grow.sql");
-        fs::write(
-            &script,
-            format!(
-                "CREATE TEMP TABLE known (place BIGINT PRIMARY KEY, digest {blob});
-                INSERT INTO known VALUES {};
-                WITH RECURSIVE n (i) AS (VALUES (1) UNION ALL SELECT i + 1 FROM n WHERE i < {copies})
-                INSERT INTO tokens (id, user_id, name, hint, labels, created_at, created_by, modified_at, revision)
-                SELECT {id}, id, 'filler', 'none', labels, created_at, created_by, modified_at, 1
-                FROM (SELECT * FROM users ORDER BY created_at DESC LIMIT {issued}) AS holders, n;
-                INSERT INTO secrets (digest, token_id) SELECT COALESCE(digest, {unknown}), id
-                FROM (SELECT id, row_number() OVER (ORDER BY id) AS place FROM tokens WHERE name = 'filler')
-                AS filler LEFT JOIN known USING (place);",
-                digests.join(", ")
-            ),
-        )?;
+        self.in_use.extend(secrets);
         self.daemon.stop()?;
-        tools::output(&mut match &self.launch.postgres {
-            Some(url) => {
-                let mut psql = Command::new(postgres::program("psql")?);
-                psql.args([url, "-v", "ON_ERROR_STOP=1", "-f"]).arg(&script);
-                // So that the server isn't still digesting the rows during someone's turn.
-                psql.args(["-c", "VACUUM ANALYZE", "-c", "CHECKPOINT"]);
-                psql
-            }
-            None => {
-                let mut sqlite = Command::new(tools::find("sqlite3", "sqlite3")?);
-                sqlite.arg(self.launch.folder.path().join("jeton.db"));
-                let read = format!(".read {}", script.display());
-                sqlite.args(["-bail", "PRAGMA cache_size = -1000000", &read]);
-                sqlite
-            }
-        })?;
+        let filler = Filler { users: issued, tokens_each: stored / issued - 1, digests };
+        filler.store(self.launch.folder.path(), self.launch.postgres.as_deref())?;
         self.restart(&[]).map(drop)
     }
 

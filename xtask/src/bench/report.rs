@@ -1,4 +1,4 @@
-//! The figures of all turns, their medians, and the targets.
+//! The figures of all turns, and their medians.
 
 use super::wrk::Figure;
 
@@ -58,29 +58,5 @@ impl Report {
         let mut values: Vec<f64> = turns.map(|(_, figure)| part(figure)).collect();
         values.sort_by(f64::total_cmp);
         values
-    }
-}
-
-pub struct Target {
-    name: String,
-    value: f64,
-    bound: String,
-    is_met: bool,
-}
-
-impl Target {
-    pub fn at_least(name: String, value: f64, bound: f64) -> Self {
-        Self { name, value, bound: format!("at least {bound}"), is_met: value >= bound }
-    }
-
-    pub fn at_most(name: String, value: f64, bound: f64) -> Self {
-        Self { name, value, bound: format!("at most {bound}"), is_met: value <= bound }
-    }
-}
-
-pub fn print_targets(targets: &[Target]) {
-    println!("\n{:<42}{:>10}  target", "ratios, and the worst of other readings", "");
-    for Target { name, value, bound, is_met } in targets {
-        println!("{name:<42}{value:>10.3}  {bound:<15}{}", if *is_met { "met" } else { "MISSED" });
     }
 }
