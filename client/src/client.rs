@@ -156,6 +156,8 @@ impl ClientBuilder {
             .user_agent(concat!("jeton/", env!("CARGO_PKG_VERSION")))
             .timeout(self.timeout)
             .connect_timeout(Duration::from_secs(10))
+            // The server closes an idle connection after 75 s, and a write that meets that is lost.
+            .pool_idle_timeout(Duration::from_secs(60))
             // A redirect could turn a write into a read, or carry a secret to another host.
             .redirect(redirect::Policy::none());
 

@@ -1,5 +1,5 @@
 //! The only code that changes accounts, users and tokens. It takes a permit, and with each change
-//! it writes the event and notes which secrets the caches must forget.
+//! it notes the event, and which secrets the caches must forget.
 
 use sea_orm::{
     ActiveModelTrait, ColumnTrait, EntityTrait, IntoActiveModel, ModelTrait, NotSet, QueryFilter,

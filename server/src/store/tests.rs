@@ -1,4 +1,4 @@
-//! What no request can see of SQLite: the writer's settings, and how lists are planned.
+//! What no request can see or arrange: SQLite's settings, the plans of lists, and who shares a batch.
 
 use std::sync::Arc;
 
@@ -7,7 +7,11 @@ use sea_orm::{ConnectionTrait, DbBackend, Statement};
 use tempfile::TempDir;
 
 use super::*;
-use crate::domain::list::{Field, ListParams, ListQuery, Position, Value};
+use crate::domain::{
+    list::{Field, ListParams, ListQuery, Position, Value},
+    precondition::Precondition,
+    token::TokenDraft,
+};
 
 async fn fresh() -> (Store, TempDir) {
     let folder = TempDir::new().unwrap();
@@ -26,6 +30,26 @@ async fn writes_are_durable_and_checked() {
     };
     // 2 is FULL.
     assert_eq!(store.writer.run(read).await.unwrap(), "wal 2 1");
+}
+
+#[tokio::test]
+async fn a_write_sees_a_revocation_that_is_earlier_in_its_own_batch() {
+    let (store, _folder) = fresh().await;
+    let owner = store.create_account("a".parse().unwrap(), "a@b".parse().unwrap()).await.unwrap();
+    let digest = owner.secret.digest();
+    let author = Author { digest, correlation_id: CorrelationId::random() };
+    let itself = identities::find(&store.reader, digest).await.unwrap().unwrap().token_id;
+    let create =
+        || store.create_token(author, owner.user_id, TokenDraft::named("b".parse().unwrap()), 9);
+    let before = store.watcher().head().await.unwrap();
+
+    // On one thread, all three are queued before the writer runs.
+    let delete = store.delete_token(author, (owner.user_id, itself), Precondition::None);
+    let (earlier, deleted, later) = tokio::join!(biased; create(), delete, create());
+
+    assert_eq!(store.watcher().head().await.unwrap().number, before.number + 1);
+    assert!(earlier.is_ok() && deleted.is_ok());
+    assert!(matches!(later, Err(Error::Refused(Refusal::Unauthenticated))));
 }
 
 /// The second page of a list.

@@ -39,6 +39,8 @@ impl Load {
                 .no_proxy()
                 .tls_certs_only([])
                 .timeout(PATIENCE)
+                // Or a resumed replica closes, as idle for too long, a connection with a request in it.
+                .pool_idle_timeout(Duration::from_secs(1))
                 .build()
                 .unwrap(),
             owner: replicas[0].owner(),
@@ -162,13 +164,24 @@ impl Load {
             }
             let request =
                 self.http.request(method.clone(), format!("{}{path}", self.replicas[replica]));
-            let answer = complete(request.bearer_auth(&self.owner.secret)).send().await.unwrap();
+            let answer = tokio::select! {
+                answer = complete(request.bearer_auth(&self.owner.secret)).send() => answer.unwrap(),
+                // If every changer waited for a stopped replica, nobody would make the changes that
+                // it is stopped for.
+                () = self.until_stopped(replica) => continue,
+            };
             let status = answer.status().as_u16();
             if expected.contains(&status) {
                 return answer.json().await.unwrap_or_default();
             }
             assert!(status == 503 && Instant::now() < deadline, "{method} {path} got {status}");
             tokio::time::sleep(Duration::from_millis(50)).await;
+        }
+    }
+
+    async fn until_stopped(&self, replica: usize) {
+        while *self.stopped_replica.lock().unwrap() != Some(replica) {
+            tokio::time::sleep(PROBE_WAIT).await;
         }
     }
 
