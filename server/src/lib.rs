@@ -8,6 +8,7 @@ mod api;
 mod commands;
 pub mod domain;
 mod metrics;
+mod private_file;
 mod store;
 mod verify;
 

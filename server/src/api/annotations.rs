@@ -29,8 +29,8 @@ pub fn annotations() -> Value {
         "bearer": { "type": "http", "scheme": "bearer" },
         "basic": { "type": "http", "scheme": "basic" },
     });
-    for operation in members(&mut document["paths"]).flat_map(|(_, path)| members(path)) {
-        complete(operation.1);
+    for (_, operation) in members(&mut document["paths"]).flat_map(|(_, path)| members(path)) {
+        complete(operation);
     }
     document
 }

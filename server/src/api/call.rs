@@ -4,6 +4,7 @@
 //! order: path, credential, account, role and scopes, then query and body.
 
 use std::{
+    cell::Cell,
     future::{Ready, ready},
     rc::Rc,
     str::FromStr,
@@ -34,19 +35,22 @@ use crate::{
 pub struct Call {
     pub request: HttpRequest,
     payload: Payload,
-    worker: Rc<Worker>,
+    context: Rc<Context>,
 }
 
-/// What a handler leaves for the envelope to log.
-#[derive(Clone, Default)]
-pub struct Trace {
-    pub correlation_id: Option<CorrelationId>,
-    pub token_id: Option<TokenId>,
+/// What the envelope and the handler share of one request.
+pub(super) struct Context {
+    pub worker: Rc<Worker>,
+    pub correlation_id: CorrelationId,
+    /// `None` for an unknown path.
+    pub route: Option<&'static Route>,
+    /// Whose request it is, for the log, once the credential has been accepted.
+    pub token_id: Cell<Option<TokenId>>,
 }
 
 impl Call {
     pub fn service(&self) -> &Service {
-        &self.worker.service
+        &self.context.worker.service
     }
 
     pub fn store(&self) -> &Store {
@@ -54,7 +58,7 @@ impl Call {
     }
 
     pub fn gate(&self) -> &Gate {
-        &self.worker.gate
+        &self.context.worker.gate
     }
 
     /// An id in the path. A malformed one addresses nothing.
@@ -74,12 +78,12 @@ impl Call {
 
     pub async fn authenticate(&self, secret: &[u8]) -> Result<(Digest, Arc<Identity>), Problem> {
         let live = self.gate().verify(secret, |_| true).await?.ok_or(Problem::InvalidToken)?;
-        self.trace(|trace| trace.token_id = Some(live.1.token_id));
+        self.context.token_id.set(Some(live.1.token_id));
         Ok(live)
     }
 
     pub fn correlation_id(&self) -> CorrelationId {
-        self.trace(|trace| *trace.correlation_id.get_or_insert_with(CorrelationId::random))
+        self.context.correlation_id
     }
 
     pub fn query(&self) -> Result<Query, Problem> {
@@ -106,7 +110,7 @@ impl Call {
     }
 
     pub fn route(&self) -> Option<&Route> {
-        self.service().routes.find(self.request.match_info().as_str())
+        self.context.route
     }
 
     fn check(&self, bytes: &[u8]) -> Result<Body, Problem> {
@@ -119,10 +123,6 @@ impl Call {
         let operation = self.route().and_then(|route| route.operation(self.request.method()));
         operation.ok_or_else(|| Problem::Internal("the route is not annotated".to_owned()))
     }
-
-    fn trace<T>(&self, note: impl FnOnce(&mut Trace) -> T) -> T {
-        note(self.request.extensions_mut().get_or_insert_with(Trace::default))
-    }
 }
 
 impl FromRequest for Call {
@@ -130,14 +130,12 @@ impl FromRequest for Call {
     type Future = Ready<Result<Self, Problem>>;
 
     fn from_request(request: &HttpRequest, payload: &mut Payload) -> Self::Future {
-        ready(worker(request).map(|worker| Self {
+        let context = request.extensions().get::<Rc<Context>>().cloned();
+        let call = context.map(|context| Self {
             request: request.clone(),
             payload: payload.take(),
-            worker: worker.clone(),
-        }))
+            context,
+        });
+        ready(call.ok_or_else(|| Problem::Internal("the request has no envelope".to_owned())))
     }
-}
-
-pub(super) fn worker(request: &HttpRequest) -> Result<&Rc<Worker>, Problem> {
-    request.app_data().ok_or_else(|| Problem::Internal("the worker has no state".to_owned()))
 }

@@ -5,7 +5,7 @@ use std::{borrow::Cow, sync::Arc};
 use actix_web::{
     HttpResponse, Route, guard,
     http::header,
-    web::{self, Bytes, ServiceConfig},
+    web::{Bytes, ServiceConfig},
 };
 use utoipa_swagger_ui::Config;
 
@@ -80,7 +80,7 @@ async fn json(call: Call) -> HttpResponse {
     page("application/json", call.service().contract.json.clone())
 }
 
-fn page(media_type: &str, body: web::Bytes) -> HttpResponse {
+fn page(media_type: &str, body: Bytes) -> HttpResponse {
     HttpResponse::Ok()
         .content_type(media_type)
         .insert_header((header::CONTENT_SECURITY_POLICY, CONTENT_SECURITY_POLICY))

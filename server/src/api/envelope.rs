@@ -1,7 +1,7 @@
 //! What happens around every handler: the correlation id, the problem's body, the log line and the
 //! metrics.
 
-use std::time::Instant;
+use std::{cell::Cell, rc::Rc, time::Instant};
 
 use actix_web::{
     Error, HttpMessage, HttpRequest,
@@ -14,33 +14,30 @@ use actix_web::{
     middleware::Next,
 };
 
-use super::{
-    call::{self, Trace},
-    leash::Leash,
-    problem::Problem,
-    reply,
-};
+use super::{Worker, call::Context, leash::Leash, problem::Problem, reply};
 use crate::{domain::id::CorrelationId, metrics};
 
 const X_CORRELATION_ID: HeaderName = HeaderName::from_static("x-correlation-id");
 /// These are called all the time, so their successes are counted and not logged by default.
 const QUIET_ROUTES: [&str; 4] = ["/auth/verify", "/auth/introspect", "/healthz", "/readyz"];
 
-pub async fn wrap(
+pub(super) async fn wrap(
+    worker: Rc<Worker>,
     mut request: ServiceRequest,
     next: Next<BoxBody>,
 ) -> Result<ServiceResponse, Error> {
     let started = Instant::now();
     drop_trailing_slash(&mut request);
+    let route = worker.service.routes.find(request.match_info().as_str());
+    let correlation_id = CorrelationId::random();
+    let context = Rc::new(Context { worker, correlation_id, route, token_id: Cell::new(None) });
+    request.extensions_mut().insert(context.clone());
     let leash = Leash::put_on(&mut request);
+
     let (request, mut response) = next.call(request).await?.into_parts();
 
-    let service = &call::worker(&request)?.service;
-    let trace = request.extensions().get::<Trace>().cloned().unwrap_or_default();
-    let correlation_id = trace.correlation_id.unwrap_or_else(CorrelationId::random);
-    let route = service.routes.find(request.match_info().as_str());
-    let route = route.map_or("unknown", |route| route.pattern);
-
+    let service = &context.worker.service;
+    let route = route.map_or("unknown", |route| &route.pattern);
     let mut cause = None;
     if let Some(error) = response.error() {
         let problem = error.as_error::<Problem>().cloned();
@@ -70,7 +67,7 @@ pub async fn wrap(
                 status = labels.status,
                 duration_ms = took.as_micros() as f64 / 1e3,
                 correlation_id = %correlation_id,
-                token_id = trace.token_id.map(tracing::field::display),
+                token_id = context.token_id.get().map(tracing::field::display),
                 cause = cause.as_deref(),
                 "request",
             )

@@ -20,7 +20,7 @@ mod users;
 mod verify;
 mod wire;
 
-use std::sync::Arc;
+use std::{rc::Rc, sync::Arc};
 
 use actix_web::{
     App, Error,
@@ -91,13 +91,14 @@ pub fn app(
         InitError = (),
     >,
 > {
-    let worker = Worker { gate: Gate::open(service.verifier.clone()), service };
+    let worker = Rc::new(Worker { gate: Gate::open(service.verifier.clone()), service });
     App::new()
         .into_utoipa_app()
         .configure(operations)
         .into_app()
         .configure(docs::pages)
         .default_service(web::to(routes::refuse))
-        .app_data(std::rc::Rc::new(worker))
-        .wrap(middleware::from_fn(envelope::wrap))
+        .wrap(middleware::from_fn(move |request, next| {
+            envelope::wrap(worker.clone(), request, next)
+        }))
 }

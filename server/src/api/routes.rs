@@ -6,10 +6,11 @@ use serde_json::Value;
 
 use super::{annotations, body::Schema, call::Call, docs, problem::Problem};
 
-pub struct Routes(Vec<Route>);
+/// It lasts as long as the process, so that requests and metrics can hold on to its parts.
+pub struct Routes(&'static [Route]);
 
 pub struct Route {
-    pub pattern: &'static str,
+    pub pattern: String,
     definition: ResourceDef,
     operations: Vec<Operation>,
 }
@@ -39,10 +40,10 @@ impl Routes {
         }
         // A fixed path is matched by comparison and a pattern by search, so the fixed ones go first.
         routes.sort_by_key(|route| route.pattern.contains('{'));
-        Ok(Self(routes))
+        Ok(Self(routes.leak()))
     }
 
-    pub fn find(&self, path: &str) -> Option<&Route> {
+    pub fn find(&self, path: &str) -> Option<&'static Route> {
         self.0.iter().find(|route| route.definition.is_match(path))
     }
 
@@ -53,9 +54,7 @@ impl Routes {
 
 impl Route {
     fn new(pattern: &str, operations: Vec<Operation>) -> Self {
-        // The table lasts as long as the process, and metrics hold on to its patterns.
-        let pattern: &str = pattern.to_owned().leak();
-        Self { pattern, definition: ResourceDef::new(pattern), operations }
+        Self { pattern: pattern.to_owned(), definition: ResourceDef::new(pattern), operations }
     }
 
     pub fn operation(&self, method: &Method) -> Option<&Operation> {

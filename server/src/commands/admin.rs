@@ -1,9 +1,8 @@
 //! `jeton admin`: what the operator does with the database, and nobody does over HTTP.
 
 use std::{
-    fs::{self, File},
     io::{self, Write},
-    path::{self, Path, PathBuf},
+    path::PathBuf,
 };
 
 use serde_json::{Value, json};
@@ -16,7 +15,7 @@ use crate::{
         refusal::Refusal,
         user::{Account, Email, User},
     },
-    store::{self, IfMissing, Issued, Store, create_private},
+    store::{self, IfMissing, Issued, Store},
 };
 
 #[derive(clap::Args)]
@@ -79,7 +78,7 @@ impl Task {
                 outcome => issued(&outcome?),
             },
             Self::Backup { file } => {
-                let outcome = backup(store, &file).await;
+                let outcome = store.back_up(&file).await;
                 return outcome
                     .map_err(|cause| Error::Backup { path: file, cause: cause.to_string() });
             }
@@ -102,21 +101,5 @@ fn account((account, owners): &(Account, Vec<User>)) -> Value {
         "accountID": account.id.0,
         "name": account.name.as_str(),
         "owners": owners.iter().map(owner).collect::<Value>(),
-    })
-}
-
-async fn backup(store: &Store, path: &Path) -> io::Result<()> {
-    let Some(source) = store.file() else {
-        return Err(io::Error::other("this command is for SQLite; use pg_dump for PostgreSQL"));
-    };
-    // An absolute path can't be mistaken for one of SQLite's `file:` URIs.
-    let path = path::absolute(path)?;
-    let file: File = create_private(&path).map_err(|error| match error.kind() {
-        io::ErrorKind::AlreadyExists => io::Error::other("it exists, and is never overwritten"),
-        _ => error,
-    })?;
-    let copied = Store::copy(source, &path).await.map_err(io::Error::other);
-    copied.and_then(|()| file.sync_all()).inspect_err(|_| {
-        fs::remove_file(&path).ok();
     })
 }

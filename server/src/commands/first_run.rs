@@ -11,7 +11,10 @@ use std::{
 };
 
 use super::Error;
-use crate::store::{Issued, Store, create_private};
+use crate::{
+    private_file,
+    store::{Issued, Store},
+};
 
 /// On an empty database, writes the file and only then makes the account.
 pub async fn ensure_account(
@@ -41,7 +44,7 @@ pub async fn ensure_account(
 }
 
 fn write(path: &Path, text: &str) -> io::Result<()> {
-    let mut file = create_private(path)?;
+    let mut file = private_file::create(path)?;
     file.write_all(text.as_bytes()).and_then(|()| file.sync_all()).inspect_err(|_| {
         fs::remove_file(path).ok();
     })

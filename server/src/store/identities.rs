@@ -3,7 +3,10 @@
 use data_encoding::HEXLOWER;
 use sea_orm::{ConnectionTrait, DbBackend, FromQueryResult, QueryResult, Statement};
 
-use super::{Error, entities::token::bounds};
+use super::{
+    Error,
+    entities::{secret, token::bounds},
+};
 use crate::domain::{identity::Identity, secret::Digest, time::Timestamp};
 
 /// The first two columns are the newest revision, read in the same snapshot as the rest.
@@ -78,5 +81,5 @@ pub(super) fn read(row: &QueryResult) -> Result<(Digest, Identity), Error> {
         created_at: Timestamp(row.created_at),
         grace_ends_at: row.ends_at.map(Timestamp),
     };
-    Ok((super::entities::secret::digest(row.digest)?, identity))
+    Ok((secret::digest(row.digest)?, identity))
 }

@@ -2,6 +2,7 @@
 
 mod accounts;
 mod apply;
+mod backup;
 mod batch;
 mod entities;
 mod error;
@@ -30,7 +31,7 @@ pub use self::{
     error::Error,
     list::Constants,
     location::Location,
-    open::{IfMissing, OpenError, create_private},
+    open::{IfMissing, OpenError},
     watcher::{Mark, Revision, Watcher},
 };
 use self::{batch::Tx, writer::Writer};

@@ -1,10 +1,6 @@
 //! Opening a database: make sure that it is Jeton's before anything writes to it, then migrate it.
 
-use std::{
-    fs::{self, File},
-    io,
-    path::Path,
-};
+use std::{fs, io, path::Path};
 
 use sea_orm::{DbBackend, QueryResult};
 use sqlx::{ConnectOptions, Connection, Executor};
@@ -16,6 +12,7 @@ use super::{
     migrations, patiently,
     writer::Writer,
 };
+use crate::private_file;
 
 #[derive(Debug, thiserror::Error)]
 pub enum OpenError {
@@ -87,7 +84,8 @@ async fn prepare(location: &Location, if_missing: IfMissing) -> Result<(), Obsta
     if applied.is_empty() {
         match (if_missing, location) {
             (IfMissing::Refuse, _) => return Err(Obstacle::Missing),
-            (IfMissing::Create, Location::Sqlite(path)) => keep_private(path)?,
+            // Someone may have made the empty file beforehand.
+            (IfMissing::Create, Location::Sqlite(path)) => private_file::restrict(path)?,
             (IfMissing::Create, Location::Postgres(_)) => {}
         }
     }
@@ -105,7 +103,7 @@ fn ensure_file(path: &Path, if_missing: IfMissing) -> Result<(), Obstacle> {
         (true, _) if path.metadata()?.len() == 1 => Err(Obstacle::OneByte),
         (true, _) => Ok(()),
         (false, IfMissing::Refuse) => Err(Obstacle::Missing),
-        (false, IfMissing::Create) => match create_private(path) {
+        (false, IfMissing::Create) => match private_file::create(path) {
             Err(error) if error.kind() != io::ErrorKind::AlreadyExists => Err(error.into()),
             _ => Ok(()),
         },
@@ -122,21 +120,6 @@ async fn roll_back(path: &Path) -> Result<(), Obstacle> {
         connection.execute("SELECT count(*) FROM sqlite_schema").await?;
         connection.close().await?;
     }
-    Ok(())
-}
-
-/// Makes a new file that only its owner can read, and never overwrites one.
-pub fn create_private(path: &Path) -> io::Result<File> {
-    let mut options = File::options();
-    #[cfg(unix)]
-    std::os::unix::fs::OpenOptionsExt::mode(&mut options, 0o600);
-    options.write(true).create_new(true).open(path)
-}
-
-/// For an empty file that someone made beforehand.
-fn keep_private(path: &Path) -> io::Result<()> {
-    #[cfg(unix)]
-    fs::set_permissions(path, std::os::unix::fs::PermissionsExt::from_mode(0o600))?;
     Ok(())
 }
 

@@ -1,8 +1,9 @@
 //! The revision history, which tells each replica what its cache must forget, and the reads that
 //! verification makes.
 //!
-//! Every transaction that changes a user or a token adds one revision. A revision has a random nonce as well
-//! as a number, because a restored database uses the same numbers again for another history.
+//! Every transaction that changes a user or a token adds one revision. A revision has a random
+//! nonce as well as a number, because a restored database uses the same numbers again for another
+//! history.
 
 use sea_orm::{ConnectionTrait, DatabaseTransaction, QueryResult, Statement};
 

@@ -14,12 +14,12 @@ use crate::{
 
 #[derive(FromQueryResult)]
 pub struct Columns {
-    labels: String,
-    created_at: i64,
-    created_by: String,
-    modified_at: i64,
-    modified_by: Option<String>,
-    revision: i64,
+    pub labels: String,
+    pub created_at: i64,
+    pub created_by: String,
+    pub modified_at: i64,
+    pub modified_by: Option<String>,
+    pub revision: i64,
 }
 
 /// An element of the `labels` column, which is a JSON array.
@@ -27,6 +27,21 @@ pub struct Columns {
 struct StoredLabel<S> {
     name: S,
     value: S,
+}
+
+impl From<&Metadata> for Columns {
+    fn from(metadata: &Metadata) -> Self {
+        let labels =
+            metadata.labels.iter().map(|Label { name, value }| StoredLabel { name, value });
+        Self {
+            labels: json!(labels.collect::<Vec<_>>()).to_string(),
+            created_at: metadata.created_at.0,
+            created_by: metadata.created_by.to_string(),
+            modified_at: metadata.modified_at.0,
+            modified_by: metadata.modified_by.map(|id| id.to_string()),
+            revision: metadata.revision,
+        }
+    }
 }
 
 impl TryFrom<Columns> for Metadata {
@@ -47,11 +62,6 @@ impl TryFrom<Columns> for Metadata {
             revision: row.revision,
         })
     }
-}
-
-pub fn stored_labels(labels: &[Label]) -> String {
-    let stored = labels.iter().map(|Label { name, value }| StoredLabel { name, value });
-    json!(stored.collect::<Vec<_>>()).to_string()
 }
 
 pub fn expression(field: MetadataField) -> Expr {

@@ -47,7 +47,7 @@ impl ActiveModelBehavior for ActiveModel {}
 
 impl From<&Token> for Model {
     fn from(token: &Token) -> Self {
-        let Token { bounds, metadata, .. } = token;
+        let (bounds, metadata) = (&token.bounds, metadata::Columns::from(&token.metadata));
         Self {
             id: token.id.to_string(),
             user_id: token.user_id.to_string(),
@@ -56,11 +56,11 @@ impl From<&Token> for Model {
             scopes: bounds.scopes.as_ref().map(|scopes| scopes.as_str().to_owned()),
             expires_at: bounds.expires_at.map(|time| time.0),
             created_by_token: token.created_by_token.map(|id| id.to_string()),
-            labels: metadata::stored_labels(&metadata.labels),
-            created_at: metadata.created_at.0,
-            created_by: metadata.created_by.to_string(),
-            modified_at: metadata.modified_at.0,
-            modified_by: metadata.modified_by.map(|id| id.to_string()),
+            labels: metadata.labels,
+            created_at: metadata.created_at,
+            created_by: metadata.created_by,
+            modified_at: metadata.modified_at,
+            modified_by: metadata.modified_by,
             revision: metadata.revision,
         }
     }

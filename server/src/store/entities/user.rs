@@ -37,7 +37,7 @@ impl ActiveModelBehavior for ActiveModel {}
 
 impl From<&User> for Model {
     fn from(user: &User) -> Self {
-        let metadata = &user.metadata;
+        let metadata = metadata::Columns::from(&user.metadata);
         Self {
             id: user.id.to_string(),
             account_id: user.account_id.to_string(),
@@ -48,11 +48,11 @@ impl From<&User> for Model {
             auth_id: user.auth_id.clone(),
             role: user.role.to_string(),
             is_enabled: user.is_enabled,
-            labels: metadata::stored_labels(&metadata.labels),
-            created_at: metadata.created_at.0,
-            created_by: metadata.created_by.to_string(),
-            modified_at: metadata.modified_at.0,
-            modified_by: metadata.modified_by.map(|id| id.to_string()),
+            labels: metadata.labels,
+            created_at: metadata.created_at,
+            created_by: metadata.created_by,
+            modified_at: metadata.modified_at,
+            modified_by: metadata.modified_by,
             revision: metadata.revision,
         }
     }
