@@ -29,8 +29,10 @@
 #![warn(missing_docs)]
 
 pub mod api;
+mod builder;
 mod client;
 mod error;
+mod events;
 mod list;
 mod query;
 mod resource;
@@ -41,7 +43,8 @@ mod users;
 mod verify;
 
 pub use api::types;
-pub use client::{Client, ClientBuilder};
+pub use builder::ClientBuilder;
+pub use client::Client;
 pub use error::{Error, Result};
 pub use list::List;
 pub use query::{Filter, Query};

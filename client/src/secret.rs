@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use reqwest::header::HeaderValue;
 use secrecy::{ExposeSecret, SecretString};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
@@ -22,6 +23,20 @@ impl Secret {
     /// The text, to hand to whoever will use the token.
     pub fn expose(&self) -> &str {
         self.0.expose_secret()
+    }
+
+    /// The `Authorization` header, unless the text can't be a token.
+    pub(crate) fn bearer(&self) -> Option<HeaderValue> {
+        /// Far more than any secret, and less than a server refuses a header for.
+        const LONGEST: usize = 1024;
+        let text = self.trimmed();
+        if !(1..=LONGEST).contains(&text.len()) || !text.bytes().all(|byte| byte.is_ascii_graphic())
+        {
+            return None;
+        }
+        let mut header = HeaderValue::try_from(format!("Bearer {text}")).ok()?;
+        header.set_sensitive(true);
+        Some(header)
     }
 
     /// The text without the white space and byte-order mark that a file leaves around it.

@@ -1,4 +1,4 @@
-//! An account's users, and its audit trail.
+//! An account's users.
 
 use uuid::Uuid;
 
@@ -6,8 +6,8 @@ use crate::api::builder::{DeleteUser, ModifyUser};
 use crate::list::page;
 use crate::resource::metadata;
 use crate::types::{
-    CreateUserRequest, Event, EventOrRow, ModifyUserRequest, Role, User, UserIsEnabled, UserOrRow,
-    UserRequestVersion, builder,
+    CreateUserRequest, ModifyUserRequest, Role, User, UserIsEnabled, UserOrRow, UserRequestVersion,
+    builder,
 };
 use crate::{Client, List, Query, Result, Tagged, Target};
 
@@ -19,18 +19,6 @@ impl Client {
     /// The users of this client's account.
     pub fn users(&self) -> Users {
         Users(self.clone())
-    }
-
-    /// Lists the account's audit trail, for admins and owners.
-    pub fn events(&self, query: impl Into<Query>) -> List<Event> {
-        let (client, query) = (self.clone(), query.into());
-        List::new(move |position| {
-            let (client, query) = (client.clone(), query.clone());
-            async move {
-                let request = client.api().list_events().account_id(client.holder().await?.account);
-                page!(request, query, position, EventOrRow::Event)
-            }
-        })
     }
 }
 

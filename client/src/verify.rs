@@ -3,7 +3,6 @@
 use reqwest::StatusCode;
 use uuid::Uuid;
 
-use crate::client::bearer;
 use crate::types::{Identity, Introspection, Role, SecretForm};
 use crate::{Client, Error, Result, Secret, api};
 
@@ -31,7 +30,7 @@ impl Client {
     /// ```
     pub async fn verify(&self, token: impl Into<Secret>, demand: &Demand) -> Result<Identity> {
         // Text that can't be a token is sent as no token, so that it is refused like any other.
-        let caller = self.with_bearer(bearer(&token.into()));
+        let caller = self.with_bearer(token.into().bearer());
         let mut request =
             caller.api().verify_token().account(&demand.account).scope(demand.scopes.clone());
         if let Some(role) = &demand.role {

@@ -27,25 +27,19 @@ pub async fn token(tokens: &Tokens, id_or_name: &str) -> Result<Tagged<Token>> {
     };
     match named.as_slice() {
         [token] => Ok(tokens.get(token.id).await?),
-        [] => {
-            let failure = Failure::new(format!("no token has the id or name \"{wanted}\""));
-            let all = tokens.list(Query::all()).all().await?;
-            Err(failure.hint(
-                match all.iter().find(|token| same_but_for_case(&token.name, wanted)) {
-                    Some(near) => {
-                        format!("Letter case matters in a name. Did you mean \"{}\"?", near.name)
-                    }
-                    None => {
-                        "`jeton token list` shows your tokens. For another user's, pass --user."
-                            .into()
-                    }
-                },
-            ))
-        }
+        [] => Err(no_such_token(wanted, &tokens.list(Query::all()).all().await?)),
         several => Err(Failure::new(format!("{} tokens are named \"{wanted}\"", several.len()))
             .details(view::tokens(several).lines(false))
             .hint("Give the id of the one you mean.")),
     }
+}
+
+fn no_such_token(wanted: &str, all: &[Token]) -> Failure {
+    let hint = match all.iter().find(|token| same_but_for_case(&token.name, wanted)) {
+        Some(near) => format!("Letter case matters in a name. Did you mean \"{}\"?", near.name),
+        None => "`jeton token list` shows your tokens. For another user's, pass --user.".into(),
+    };
+    Failure::new(format!("no token has the id or name \"{wanted}\"")).hint(hint)
 }
 
 /// The user with this id, or with this email in any letter case.

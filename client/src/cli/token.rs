@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use chrono::{DateTime, Utc};
-use clap::{ArgGroup, Args, Subcommand};
+use clap::{Args, Subcommand};
 use jeton::types::IssuedToken;
 use jeton::{Demand, Error, NewToken, TokenChanges, Tokens};
 use uuid::Uuid;
@@ -55,11 +55,8 @@ impl Command {
             Self::List { listing, whose } => {
                 let session = options.sign_in().await?;
                 let tokens = whose.tokens(&session).await?;
-                listing.fetch(|query| tokens.list(query)).await?.show(
-                    session.format,
-                    "tokens",
-                    view::tokens,
-                )
+                let found = listing.fetch(|query| tokens.list(query)).await?;
+                found.show(session.format, "tokens", view::tokens)
             }
             Self::Show(which) => {
                 let session = options.sign_in().await?;
@@ -175,7 +172,7 @@ impl Create {
 }
 
 #[derive(Args)]
-#[command(group = ArgGroup::new("change").args(["expires_in", "expires_at", "scopes", "empty_scopes"]).multiple(true).required(true))]
+#[command(group = values::some_change(["expires_in", "expires_at", "scopes", "empty_scopes"]))]
 #[command(override_usage = "jeton token edit <ID|NAME> <OPTIONS>")]
 pub struct Edit {
     /// Rename the token
@@ -262,7 +259,10 @@ async fn revoke(options: Options) -> Result {
     client.revoke(&secret).await?;
     note(match before {
         Ok(holder) => format!("Revoked the token {} of {}.", holder.token_id, holder.auth_id),
-        Err(Error::Unauthenticated(_)) => "That secret wasn't working: it is mistyped, or had already stopped. Any token that had it is deleted.".into(),
+        Err(Error::Unauthenticated(_)) => String::from(
+            "That secret wasn't working: it is mistyped, or had already stopped. \
+             Any token that had it is deleted.",
+        ),
         Err(_) => "Any token that had that secret is deleted.".into(),
     });
     Ok(())

@@ -1,6 +1,6 @@
 //! `jeton user`
 
-use clap::{ArgGroup, Args, Subcommand};
+use clap::{Args, Subcommand};
 use jeton::types::{Role, User};
 use jeton::{NewUser, Target, UserChanges};
 
@@ -51,11 +51,10 @@ impl Command {
         let users = session.client.users();
         match self {
             Self::Create(create) => create.run(&session).await,
-            Self::List(listing) => listing.fetch(|query| users.list(query)).await?.show(
-                session.format,
-                "users",
-                view::users,
-            ),
+            Self::List(listing) => {
+                let found = listing.fetch(|query| users.list(query)).await?;
+                found.show(session.format, "users", view::users)
+            }
             Self::Show { user } => {
                 let user =
                     find::user(&session, &user.unwrap_or(UserRef::Id(session.me.user_id))).await?;
@@ -149,7 +148,7 @@ impl Create {
 }
 
 #[derive(Args)]
-#[command(group = ArgGroup::new("change").args(["role", "first_name", "last_name"]).multiple(true).required(true))]
+#[command(group = values::some_change(["role", "first_name", "last_name"]))]
 #[command(override_usage = "jeton user edit <ID|EMAIL> <OPTIONS>")]
 pub struct Edit {
     /// A new email

@@ -4,8 +4,8 @@ use std::str::FromStr;
 use std::time::Duration;
 
 use chrono::{DateTime, NaiveDate, NaiveTime, Utc};
-use clap::Args;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
+use clap::{ArgGroup, Args};
 use jeton::types::{self, Role};
 use uuid::Uuid;
 
@@ -35,7 +35,10 @@ pub fn time(text: &str) -> Result<DateTime<Utc>, &'static str> {
             .map(|date| date.and_time(NaiveTime::MIN).and_utc())
     };
     let time = DateTime::from_str(text).or_else(|_| date()).ok().filter(|_| has_year_first);
-    time.ok_or("write a date with the year first, such as 2030-01-31, or a time with its offset, such as 2030-01-31T18:00:00+01:00")
+    time.ok_or(
+        "write a date with the year first, such as 2030-01-31, or a time with its offset, \
+         such as 2030-01-31T18:00:00+01:00",
+    )
 }
 
 pub fn limit(text: &str) -> Result<u32, &'static str> {
@@ -88,6 +91,11 @@ impl Label {
     pub fn pair(&self) -> (&str, &str) {
         (&self.name, &self.value)
     }
+}
+
+/// The group `change`, of which an `edit` needs at least one option: these, and those that name it.
+pub fn some_change<const N: usize>(options: [&'static str; N]) -> ArgGroup {
+    ArgGroup::new("change").args(options).multiple(true).required(true)
 }
 
 // The label options of an `edit`. They join the command's group `change`.
