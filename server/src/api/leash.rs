@@ -13,13 +13,24 @@ use std::{
 };
 
 use actix_web::{
-    HttpMessage, HttpResponse,
+    Error, HttpMessage, HttpResponse,
     body::{BodySize, BoxBody, MessageBody},
-    dev::{Payload, ServiceRequest},
+    dev::{Payload, ServiceRequest, ServiceResponse},
     http::header::{self, HeaderValue},
+    middleware::Next,
     web::Bytes,
 };
 use futures_util::{StreamExt, stream};
+
+/// As middleware of its own. The API's envelope does the same, and saves a layer.
+pub async fn wrap(
+    mut request: ServiceRequest,
+    next: Next<BoxBody>,
+) -> Result<ServiceResponse, Error> {
+    let leash = Leash::put_on(&mut request);
+    let (request, response) = next.call(request).await?.into_parts();
+    Ok(ServiceResponse::new(request, leash.keep_until_sent(response)))
+}
 
 pub struct Leash {
     chunked_body: Option<Rc<RefCell<Payload>>>,

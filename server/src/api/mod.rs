@@ -15,6 +15,7 @@ mod problem;
 mod query;
 mod reply;
 mod routes;
+mod scrape;
 mod tokens;
 mod users;
 mod verify;
@@ -29,7 +30,10 @@ use actix_web::{
 };
 use utoipa_actix_web::{AppExt, service_config::ServiceConfig};
 
-pub use self::{annotations::annotations, body::body_decoders, docs::Contract, routes::Routes};
+pub use self::{
+    annotations::annotations, body::body_decoders, docs::Contract, routes::Routes,
+    scrape::metrics_app,
+};
 use crate::{
     metrics::Metrics,
     store::Store,
@@ -79,18 +83,31 @@ fn operations(config: &mut ServiceConfig) {
         .service(events::list_events);
 }
 
-/// The application for one worker thread.
-pub fn app(
-    service: Arc<Service>,
-) -> App<
-    impl ServiceFactory<
+/// What `HttpServer` asks of an `App`, by a shorter name.
+pub trait Application:
+    ServiceFactory<
         ServiceRequest,
         Config = (),
         Response = ServiceResponse,
         Error = Error,
         InitError = (),
-    >,
-> {
+    >
+{
+}
+
+impl<T> Application for T where
+    T: ServiceFactory<
+            ServiceRequest,
+            Config = (),
+            Response = ServiceResponse,
+            Error = Error,
+            InitError = (),
+        >
+{
+}
+
+/// The application for one worker thread.
+pub fn app(service: Arc<Service>) -> App<impl Application> {
     let worker = Rc::new(Worker { gate: Gate::open(service.verifier.clone()), service });
     App::new()
         .into_utoipa_app()

@@ -19,6 +19,10 @@ use super::Error;
 
 /// Room for a burst of connections, as when a gateway restarts. The standard library's is 128.
 const BACKLOG: u32 = 2048;
+/// How long a client may take nothing of an answer. actix-web has no such limit, so the system
+/// enforces it. It outlasts the retransmissions on a poor line.
+#[cfg(target_os = "linux")]
+const STALL_LIMIT: std::time::Duration = std::time::Duration::from_secs(20);
 
 pub struct Listener {
     pub socket: TcpListener,
@@ -38,6 +42,9 @@ impl Listener {
         let socket = if address.is_ipv4() { TcpSocket::new_v4() } else { TcpSocket::new_v6() }?;
         // So that a restart need not wait for the old connections to time out.
         socket.set_reuseaddr(cfg!(unix))?;
+        // Each connection inherits this.
+        #[cfg(target_os = "linux")]
+        socket2::SockRef::from(&socket).set_tcp_user_timeout(Some(STALL_LIMIT))?;
         socket.bind(address)?;
         let socket = socket.listen(BACKLOG)?.into_std()?;
         Ok(Self { address: socket.local_addr()?, socket })

@@ -8,7 +8,7 @@ use std::{
     time::Duration,
 };
 
-use actix_web::{App, HttpResponse, HttpServer, dev::Server, web};
+use actix_web::{HttpServer, dev::Server};
 
 use super::{
     Error, first_run,
@@ -108,17 +108,9 @@ fn api_server(
 }
 
 fn metrics_server(metrics: Arc<Metrics>, listener: Listener) -> io::Result<Server> {
-    const OPEN_METRICS: &str = "application/openmetrics-text; version=1.0.0; charset=utf-8";
-    let app = move || {
-        let metrics = metrics.clone();
-        let scrape = move || {
-            std::future::ready(
-                HttpResponse::Ok().content_type(OPEN_METRICS).body(metrics.to_string()),
-            )
-        };
-        App::new().route("/metrics", web::get().to(scrape))
-    };
-    Ok(HttpServer::new(app).workers(1).disable_signals().listen(listener.socket)?.run())
+    let server = HttpServer::new(move || api::metrics_app(metrics.clone()));
+    let server = server.workers(1).client_request_timeout(HEADER_TIME_LIMIT).disable_signals();
+    Ok(server.listen(listener.socket)?.run())
 }
 
 fn announce(

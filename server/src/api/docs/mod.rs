@@ -7,7 +7,6 @@ use actix_web::{
     http::header,
     web::{Bytes, ServiceConfig},
 };
-use utoipa_swagger_ui::Config;
 
 use super::{call::Call, problem::Problem};
 
@@ -47,22 +46,26 @@ pub fn pages(config: &mut ServiceConfig) {
         .route(JSON, reading().to(json));
 }
 
-async fn to_docs() -> HttpResponse {
-    HttpResponse::Found().insert_header((header::LOCATION, "/docs/")).finish()
+async fn to_docs(call: Call) -> HttpResponse {
+    let root = call.service().public_url.as_deref().unwrap_or_default();
+    HttpResponse::Found().insert_header((header::LOCATION, format!("{root}/docs/"))).finish()
 }
 
 async fn asset(call: Call) -> Result<HttpResponse, Problem> {
-    let name = call.request.match_info().query("file");
-    if matches!(name, "" | "index.html") {
-        return Ok(page("text/html; charset=utf-8", include_str!("docs.html").into()));
+    match call.request.match_info().query("file") {
+        "" | "index.html" => {
+            Ok(page("text/html; charset=utf-8", include_str!("index.html").into()))
+        }
+        "swagger-initializer.js" => {
+            Ok(page("text/javascript", include_str!("swagger-initializer.js").into()))
+        }
+        name => stock_asset(name),
     }
-    // Without `none`, the page would send the contract's address to a validator elsewhere.
-    let config = Config::from(JSON)
-        .validator_url("none")
-        .use_base_layout()
-        .try_it_out_enabled(true)
-        .default_models_expand_depth(0);
-    let file = utoipa_swagger_ui::serve(name, Arc::new(config));
+}
+
+/// A file of Swagger UI's own.
+fn stock_asset(name: &str) -> Result<HttpResponse, Problem> {
+    let file = utoipa_swagger_ui::serve(name, Arc::default());
     let file = file.map_err(|error| Problem::Internal(error.to_string()))?;
     let file = file.ok_or(Problem::UnknownPath)?;
     let bytes = match file.bytes {
