@@ -1,10 +1,8 @@
 //! The harness's check of answers can fail, on each way that an answer reaches a test.
 
-use std::io::{BufRead, BufReader, Write};
-use std::net::TcpListener;
-
 use reqwest::header::HeaderValue;
 
+use crate::support::proxy::{Proxy, reply};
 use crate::support::relay::Relay;
 use crate::support::*;
 
@@ -22,7 +20,7 @@ fn edit(answer: &mut Answer, change: impl FnOnce(Value) -> Value) {
 async fn each_kind_of_breach_is_reported() {
     let server = Server::start().await;
     let owner = server.owner();
-    let made = owner.post(owner.tokens()).json(token(json!({"name": "n"}))).await;
+    let made = owner.create().await;
     let list = owner.get(owner.tokens()).await;
     let deleted = owner.delete(owner.holding(&made.json()).token()).await;
     let unknown = server.get("/nothing").await;
@@ -63,35 +61,29 @@ async fn each_kind_of_breach_is_reported() {
     }
 }
 
-/// The URL of a server that answers one request with a status that the contract lacks.
-fn teapot() -> String {
-    let listener = TcpListener::bind("127.0.0.1:0").unwrap();
-    let url = format!("http://{}", listener.local_addr().unwrap());
-    std::thread::spawn(move || {
-        let (mut stream, _) = listener.accept().unwrap();
-        BufReader::new(&stream).lines().map(Result::unwrap).find(String::is_empty);
-        stream.write_all(b"HTTP/1.1 418 Teapot\r\nContent-Length: 0\r\n\r\n").unwrap();
-    });
-    url
+/// A server that answers with a status that the contract lacks.
+fn teapot() -> Proxy {
+    Proxy::new(|_| Some(reply(418, &[], "")))
 }
 
 #[tokio::test]
 #[should_panic = "check_health has no status 418"]
 async fn a_raw_request_is_checked() {
-    Request::new("GET", &teapot(), "/healthz").await;
+    Request::new("GET", &teapot().url, "/healthz").await;
 }
 
 #[test]
 #[should_panic = "check_health has no status 418"]
 fn a_request_by_hand_is_checked() {
-    wire::Connection::open(&teapot(), "GET /healthz", &[]).answer();
+    wire::Connection::open(&teapot().url, "GET /healthz", &[]).answer();
 }
 
 #[tokio::test]
 #[should_panic = "check_health has no status 418"]
 async fn the_generated_client_is_checked_even_when_the_test_ignores_the_answer() {
-    let relay = Relay::to(&teapot());
-    let http = reqwest::Client::builder().no_proxy().tls_certs_only([]).build().unwrap();
+    let teapot = teapot();
+    let relay = Relay::to(&teapot.url);
+    let http = http().build().unwrap();
     let api = jeton::api::Client::new_with_client(relay.url(), http, Default::default());
     let _ = api.check_health().send().await;
 }

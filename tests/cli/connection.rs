@@ -3,8 +3,8 @@
 use std::fs;
 
 use super::shell::Shell;
-use crate::client::TlsServer;
-use crate::client::proxy::{Proxy, closed_port, page, problem};
+use crate::support::proxy::{Proxy, closed_port, page, problem};
+use crate::support::tls::TlsServer;
 use crate::support::{Process, Server};
 
 #[tokio::test]
@@ -76,18 +76,18 @@ async fn each_failure_to_connect_says_what_to_do() {
 #[tokio::test]
 async fn tls_needs_the_right_scheme_and_authority() {
     let (mut shell, tls) = (Shell::start().await, TlsServer::start().await);
-    shell.token.clone_from(&tls.token);
+    shell.token.clone_from(&tls.owner.token);
     let mistakes = [
-        (tls.url.clone(), "pass that with --ca-file"),
-        (tls.url.replace("https", "http"), "start with https://?"),
+        (tls.owner.url.clone(), "pass that with --ca-file"),
+        (tls.owner.url.replace("https", "http"), "start with https://?"),
         (shell.server.url().replace("http", "https"), "start with http://?"),
     ];
     for (url, hint) in mistakes {
         let exit = shell.run(&format!("whoami --url {url}")).await;
         assert!(exit.code == Some(1) && exit.stderr.contains(hint), "{exit:?}");
     }
-    let mut command = shell.command(&format!("whoami --json --url {}", tls.url));
-    command.env("JETON_CA_FILE", tls.setup.folder().join("cert.pem"));
+    let mut command = shell.command(&format!("whoami --json --url {}", tls.owner.url));
+    command.env("JETON_CA_FILE", tls.file("root.pem"));
     assert_eq!(Process::run(&mut command).await.json()["role"], "owner");
 }
 

@@ -8,8 +8,8 @@ use rustix::fs::{Mode, OFlags};
 use rustix::pty::{self, OpenptFlags};
 
 use super::shell::Shell;
-use crate::client::proxy::{Proxy, edited, forward, problem};
 use crate::support::json;
+use crate::support::proxy::{Proxy, edited, forward, problem};
 
 /// Runs a command on a pseudo-terminal where `typed` is waiting. Gives its exit status and screen.
 fn on_terminal(mut command: Command, typed: &str) -> (Option<i32>, String) {

@@ -1,14 +1,16 @@
 //! `jeton token`
 
 use super::shell::Shell;
-use crate::client::proxy::{Proxy, edited, forward};
-use crate::support::{json, text};
+use crate::support::proxy::{Proxy, edited, forward};
+use crate::support::{NO_SUCH_ID, json, merged, text};
 
 #[tokio::test]
 async fn a_tokens_life() {
     let mut shell = Shell::start().await;
     shell.run("whoami").await;
-    let created = shell.run("token create ci --expires-in 30d --scope reports:read --scope jeton:read --label env=prod --label url=a=b").await;
+    let line = "token create ci --expires-in 30d --scope reports:read --scope jeton:read \
+        --label env=prod --label url=a=b";
+    let created = shell.run(line).await;
     let first = created.stdout.trim_end();
     assert!(shell.works(first).await);
     shell.run("token show ci").await;
@@ -70,7 +72,7 @@ async fn json_is_the_apis_own() {
     let path = format!("{}?version=1.1", owner.holding(&issued).token());
     let stored = async || owner.get(&path).await.expect(200);
 
-    assert_eq!(issued, crate::support::merged(stored().await, json!({"token": issued["token"]})));
+    assert_eq!(issued, merged(stored().await, json!({"token": issued["token"]})));
     assert_eq!(shell.json("token show ci").await, stored().await);
     assert_eq!(shell.json("token edit ci --label a=b").await, stored().await);
     assert_eq!(shell.json("token list --filter \"name eq 'ci'\"").await, json!([stored().await]));
@@ -106,7 +108,7 @@ async fn a_name_that_several_tokens_have_does_nothing() {
 #[tokio::test]
 async fn a_token_is_found_by_any_name_it_can_have() {
     let shell = Shell::start().await;
-    let id_like = crate::support::NO_SUCH_ID;
+    let id_like = NO_SUCH_ID;
     for (name, typed) in [("Bob's", " Bob's "), ("Müller", "Mu\u{308}ller"), (id_like, id_like)] {
         let id = &shell.json(&format!("token create \"{name}\"")).await["id"];
         assert_eq!(&shell.json(&format!("token show \"{typed}\"")).await["id"], id);

@@ -4,8 +4,9 @@ use std::time::Duration;
 
 use jeton::{Client, Error, NewToken};
 
-use super::proxy::{Proxy, closed_port, edited, forward, page, problem, reply};
 use super::{client_at, start};
+use crate::support::eventually;
+use crate::support::proxy::{Proxy, closed_port, edited, forward, page, problem, reply};
 
 fn impatient(url: &str) -> Client {
     Client::builder(url).token("any").retries(0).build().unwrap()
@@ -26,10 +27,7 @@ async fn an_invalid_request_names_its_fields_and_keeps_the_correlation_id() {
     assert!(error.faults().all(|fault| error.to_string().contains(&fault.reason)), "{error}");
 
     let id = error.correlation_id().unwrap().to_string();
-    crate::support::eventually("the log line", async || {
-        server.process.log().contains(&id).then_some(())
-    })
-    .await;
+    eventually("the log line", async || server.process.log().contains(&id).then_some(())).await;
 }
 
 #[tokio::test]

@@ -4,7 +4,7 @@ use std::net::TcpListener;
 
 use jeton::{Client, Demand};
 
-use crate::support::{Server, json};
+use crate::support::{Server, http, json};
 
 #[allow(dead_code, reason = "its `main` only reads the settings")]
 #[path = "../../client/examples/guard.rs"]
@@ -22,7 +22,7 @@ async fn the_example_service_lets_in_only_who_it_should() {
     let handle = service.handle();
     actix_web::rt::spawn(service);
 
-    let http = reqwest::Client::builder().no_proxy().build().unwrap();
+    let http = http().build().unwrap();
     let status =
         async |secret: &str| http.get(&url).bearer_auth(secret).send().await.unwrap().status();
     let reader = owner.new_token(json!({"scopes": ["reports:read"]})).await;

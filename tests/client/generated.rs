@@ -3,8 +3,8 @@
 use jeton::types::{CreateTokenV10, Role, Token, TokenOrRow, TokenState, TokenVersion, UserState};
 use jeton::{Query, api};
 
-use super::proxy::{Proxy, edited, forward};
 use super::{client_at, start};
+use crate::support::proxy::{Proxy, edited, forward};
 use crate::support::{contract, json};
 
 #[tokio::test]

@@ -3,8 +3,8 @@
 use futures_util::{StreamExt, TryStreamExt};
 use jeton::{Error, Filter, NewToken, Query, Tokens};
 
-use super::proxy::{Proxy, edited, forward};
 use super::{client_at, start};
+use crate::support::proxy::{Proxy, edited, forward};
 
 async fn names(tokens: &Tokens, query: impl Into<Query>) -> Vec<String> {
     tokens.list(query).map_ok(|token| token.name).try_collect().await.unwrap()

@@ -5,8 +5,8 @@ use std::time::{Duration, Instant};
 
 use jeton::{Client, Error, Query};
 
-use super::proxy::{Proxy, closed_port, forward, page, problem};
 use super::{client_at, start};
+use crate::support::proxy::{Proxy, closed_port, forward, page, problem};
 
 #[tokio::test]
 async fn a_read_outlasts_a_hang_up_and_two_kinds_of_503() {

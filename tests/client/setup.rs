@@ -5,8 +5,9 @@ use std::process::Command;
 
 use jeton::{Client, Error};
 
-use super::proxy::{Proxy, forward};
-use super::{TlsServer, client_at, start};
+use super::{client_at, start};
+use crate::support::proxy::{Proxy, forward};
+use crate::support::tls::TlsServer;
 use crate::support::{Process, Server};
 
 #[tokio::test]
@@ -54,22 +55,15 @@ async fn no_debug_output_has_a_secret() {
 #[tokio::test]
 async fn a_private_authority_is_trusted_only_when_given() {
     let tls = TlsServer::start().await;
-    let file = |name: &str, content: &[u8]| {
-        fs::write(tls.setup.folder().join(name), content).unwrap();
-        tls.setup.folder().join(name)
-    };
-    let pem = file("ca.pem", tls.certificate.pem().as_bytes());
-    let builder = Client::builder(&tls.url).token(&tls.token).retries(0);
+    let pem = fs::read_to_string(tls.file("root.pem")).unwrap();
+    fs::write(tls.file("windows.pem"), format!("\u{feff}{}", pem.replace('\n', "\r\n"))).unwrap();
 
-    let error = builder.clone().build().unwrap().whoami().await.unwrap_err();
+    let error = tls.builder().retries(0).build().unwrap().whoami().await.unwrap_err();
     assert!(error.to_string().contains("certificate"), "{error}");
-    let from_windows = format!("\u{feff}{}", tls.certificate.pem().replace('\n', "\r\n"));
-    for authority in
-        [pem, file("bom.pem", from_windows.as_bytes()), file("cert.der", tls.certificate.der())]
-    {
-        builder.clone().ca_file(authority).build().unwrap().whoami().await.unwrap();
+    for authority in ["root.pem", "windows.pem", "root.der"] {
+        tls.builder().ca_file(tls.file(authority)).build().unwrap().whoami().await.unwrap();
     }
-    let error = builder.ca_file(tls.setup.folder().join("key.pem")).build().unwrap_err();
+    let error = tls.builder().ca_file(tls.file("key.pem")).build().unwrap_err();
     assert!(error.to_string().ends_with("key.pem holds no certificate in PEM or DER"), "{error}");
 }
 

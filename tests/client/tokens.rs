@@ -6,8 +6,8 @@ use chrono::{TimeDelta, Utc};
 use jeton::types::{TokenState, TokenVersion};
 use jeton::{Error, NewToken, Query, TokenChanges};
 
-use super::proxy::{Proxy, forward};
 use super::{client_at, start};
+use crate::support::proxy::{Proxy, forward};
 
 const HOUR: Duration = Duration::from_secs(3600);
 

@@ -3,10 +3,13 @@
 
 import assert from "node:assert/strict";
 import { chromium, type Locator } from "playwright-core";
+import { behindPrefix } from "./prefix-proxy.ts";
 
 const [executablePath, screenshot] = process.argv.slice(2);
 const { JETON_URL: origin, JETON_TOKEN: secret } = process.env;
 assert.ok(origin && secret, "source the server's credentials file first");
+
+const prefixed = await behindPrefix(origin, "/tools/jeton");
 
 const browser = await chromium.launch({ executablePath });
 const page = await browser.newPage({ viewport: { width: 1100, height: 1100 } });
@@ -18,7 +21,7 @@ page.on("console", (message) => {
   if (message.type() === "error") complaints.push(`console error: ${message.text()}`);
 });
 await page.context().route(
-  (url) => url.origin !== origin,
+  (url) => url.origin !== origin && url.origin !== new URL(prefixed).origin,
   (route) => {
     complaints.push(`request to another host: ${route.request().url()}`);
     return route.abort();
@@ -42,8 +45,8 @@ async function execute(operationId: string, parameters: Record<string, string> =
   return { status, body: body && JSON.parse(body) };
 }
 
-try {
-  await page.goto(`${origin}/`);
+async function firstMinutes(start: string, secret: string, screenshot?: string) {
+  await page.goto(start);
   await page.getByRole("button", { name: "Authorize", exact: true }).click();
   const bearer = page.locator(".auth-container", { hasText: "Bearer" }).first();
   await bearer.locator("input").fill(secret);
@@ -70,10 +73,15 @@ try {
   const deleted = await execute("delete_token", { ...user, token_id: created.body.id });
   assert.equal(deleted.status, 204);
   assert.deepEqual(await listedIds(), [me.body.tokenID]);
+}
+
+try {
+  await firstMinutes(`${origin}/`, secret, screenshot);
+  await firstMinutes(`${prefixed}/docs/`, secret);
 } finally {
   await browser.close();
   for (const complaint of complaints) console.error(complaint);
 }
 
 assert.equal(complaints.length, 0, "the page must load without errors, and from Jeton alone");
-console.log("The Swagger UI created, listed and deleted a token.");
+console.log("The Swagger UI created, listed and deleted a token, also under a path prefix.");

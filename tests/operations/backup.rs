@@ -2,11 +2,11 @@
 
 use std::cell::Cell;
 use std::fs;
-use std::os::unix::fs::{PermissionsExt, symlink};
+use std::os::unix::fs::symlink;
 
 use futures_util::future::{join, join_all};
 
-use super::probes::{assert_intact, observed};
+use crate::support::probes::{assert_intact, mode, observed};
 use crate::support::*;
 
 #[tokio::test]
@@ -32,7 +32,7 @@ async fn a_backup_taken_among_writes_restores_the_state_of_one_moment() {
 
     assert_eq!((exit.code, exit.stderr.as_str()), (Some(0), ""));
     let copy = server.folder().join("it's a copy.db");
-    assert_eq!(copy.metadata().unwrap().permissions().mode() & 0o777, 0o600);
+    assert_eq!(mode(&copy), 0o600);
     let made_after = owner.new_token(json!({})).await;
     owner.delete(deleted_after.token()).await.expect(204);
 

@@ -4,9 +4,8 @@ use std::time::Duration;
 
 use futures_util::future::join_all;
 
-use super::create;
-use super::probes::Footprint;
 use super::socket::{Socket, head};
+use crate::support::probes::{Footprint, Metrics, observed};
 use crate::support::*;
 
 const CHUNKED: &str = "Transfer-Encoding: chunked";
@@ -16,7 +15,7 @@ async fn while_serving<T>(server: &Server, nuisance: impl Future<Output = T>) ->
     let owner = server.owner();
     let served = async {
         loop {
-            owner.holding(&create(&owner).await.expect(201)).verify().await.expect(200);
+            owner.holding(&owner.create().await.expect(201)).verify().await.expect(200);
             tokio::time::sleep(Duration::from_millis(500)).await;
         }
     };
@@ -105,20 +104,33 @@ async fn a_chunked_body_that_ends_leaves_the_connection_open() {
 }
 
 #[tokio::test]
-async fn a_client_that_reads_no_answers_is_read_no_further_even_if_they_are_empty() {
+async fn a_client_that_reads_no_answers_is_cut_off_even_if_they_are_empty() {
     /// Twice what the system's buffers hold, in requests and answers together.
     const PLENTY: usize = 70_000;
-    let server = Server::setup().await.args(&["--log-level", "warn"]).start().await;
+    let server = observed(Server::setup().await).args(&["--log-level", "warn"]).start().await;
     let request = format!("GET / HTTP/1.1\r\nHost: jeton\r\nX-Padding: {:1000}\r\n\r\n", 0);
-    let mut socket = Socket::to(&server).await;
 
-    let mut sent = 0;
-    while socket.can_send(&request).await {
-        sent += 1;
-        assert!(sent < PLENTY, "the answers pile up in the server");
-    }
+    let floods = [server.url().to_owned(), Metrics::url(&server)].map(async |url| {
+        let sent = Socket::at(&url).await.flood(&request, PLENTY).await;
+        assert!((100..PLENTY).contains(&sent), "{url} took {sent} requests");
+    });
 
-    server.owner().verify().await.expect(200);
+    while_serving(&server, join_all(floods)).await;
+}
+
+#[tokio::test]
+async fn the_metrics_address_cuts_off_slow_headers_and_endless_bodies_too() {
+    let server = observed(Server::setup().await).start().await;
+    let endless = format!("GET /metrics HTTP/1.1\r\nHost: jeton\r\n{CHUNKED}\r\n\r\n");
+    let cases = [("GET /metrics HTTP/1.1\r\nX-Slow: ", "a", 408), (&endless, "1\r\n \r\n", 200)];
+
+    let attempts = cases.map(async |(start, piece, status)| {
+        let mut socket = Socket::at(&Metrics::url(&server)).await;
+        socket.send(start).await;
+        assert_eq!(socket.cut_off_while_sending(piece).await, Some(status));
+    });
+
+    join_all(attempts).await;
 }
 
 #[tokio::test]

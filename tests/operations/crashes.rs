@@ -7,8 +7,8 @@ use std::fs;
 use futures_util::future::{join, join_all};
 use sqlx::{Connection, SqliteConnection};
 
-use super::probes::{assert_intact, observed};
-use super::{create, size};
+use super::size;
+use crate::support::probes::{assert_intact, observed};
 use crate::support::*;
 
 const WRITERS: usize = 8;
@@ -69,7 +69,7 @@ async fn a_kill_that_leaves_a_rollback_journal_is_survived_too() {
 }
 
 async fn write_until_killed(owner: &Caller, answered: &RefCell<Answered>) -> Option<()> {
-    let created = async || Some(owner.holding(&create(owner).try_send().await.ok()?.expect(201)));
+    let created = async || Some(owner.holding(&owner.create().try_send().await.ok()?.expect(201)));
     loop {
         let kept = created().await?;
         answered.borrow_mut().live.push(kept);

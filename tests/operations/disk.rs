@@ -9,8 +9,7 @@ use rustix::process::{Resource, Rlimit, getrlimit, prlimit};
 use tempfile::TempDir;
 use xtask::tools;
 
-use super::create;
-use super::probes::assert_intact;
+use crate::support::probes::assert_intact;
 use crate::support::*;
 
 #[tokio::test]
@@ -56,7 +55,7 @@ async fn run_out_of_room(server: &mut Server, fill: impl Fn(), make_room: impl F
 
     fill();
     let refusal = loop {
-        let answer = create(&owner).await;
+        let answer = owner.create().await;
         if answer.status != 201 {
             break answer;
         }

@@ -6,9 +6,9 @@ use std::time::{Duration, Instant};
 use futures_util::future::{Either, join, join_all};
 use sqlx::{Connection, PgConnection, SqliteConnection};
 
-use super::probes::{Footprint, Metrics, assert_intact, log, observed};
+use super::size;
 use super::socket::{Socket, head};
-use super::{create, size};
+use crate::support::probes::{Footprint, Metrics, assert_intact, log, observed};
 use crate::support::*;
 
 /// Room for the allocator's and the database's own caches to settle.
@@ -43,7 +43,7 @@ async fn writes_beyond_the_queue_are_refused_at_once_and_verification_goes_on() 
     println!("{turned_away} of {} did not wait; {footprints:?}", 3 * WAVE);
     assert!(turned_away > 0);
     assert!(footprints[2].memory_kib < footprints[0].memory_kib + SETTLING_KIB, "{footprints:?}");
-    eventually("writes to resume", async || (create(&owner).await.status == 201).then_some(()))
+    eventually("writes to resume", async || (owner.create().await.status == 201).then_some(()))
         .await;
     assert_intact(server.database()).await;
 }
@@ -65,7 +65,7 @@ async fn a_write_that_was_refused_while_it_waited_is_never_made() {
     second.problem(41);
     release.await;
 
-    eventually("writes to resume", async || (create(&owner).await.status == 201).then_some(()))
+    eventually("writes to resume", async || (owner.create().await.status == 201).then_some(()))
         .await;
     holder.verify().await.expect(200);
     prompt.verify().await.expect(200);
@@ -130,7 +130,7 @@ async fn mixed_load(server: &Server, length: Duration) {
         }
         users_left.update(|left| left - 1);
     });
-    let gateway = reqwest::Client::builder().no_proxy().tls_certs_only([]).build().unwrap();
+    let gateway = http().build().unwrap();
     let verifiers = (0..8).map(async |_| {
         while users_left.get() > 0 {
             let request = gateway.get(format!("{}/auth/verify", server.url()));

@@ -1,8 +1,7 @@
 //! The log: what a line says, and what none may.
 
-use super::create;
-use super::probes::{log, log_line, observed};
 use super::socket::Socket;
+use crate::support::probes::{log, log_line, observed};
 use crate::support::*;
 
 const TOKENS: &str = "/accounts/{account_id}/core/v1/users/{user_id}/tokens";
@@ -12,7 +11,7 @@ async fn a_json_line_says_who_did_what_and_how_it_went() {
     let server = observed(Server::setup().await).start().await;
     let owner = server.owner();
 
-    let answer = create(&owner).await;
+    let answer = owner.create().await;
 
     let line = log_line(&server, &answer).unwrap();
     instant(&line["timestamp"]);
@@ -34,7 +33,7 @@ async fn a_text_line_says_the_same_and_has_no_color_in_a_file() {
     let server = Server::start().await;
     let owner = server.owner();
 
-    let answer = create(&owner).await;
+    let answer = owner.create().await;
 
     let (log, id) = (server.process.log(), answer.header("X-Correlation-ID"));
     let line = log.lines().find(|line| line.contains(id)).unwrap();
@@ -78,7 +77,7 @@ async fn no_line_has_a_secret_wherever_a_client_puts_it() {
     }
     // A database's own error may quote the row that it refuses.
     server.database().sql("CREATE UNIQUE INDEX one_each ON secrets (length(digest))").await;
-    create(&owner).await.problem(34);
+    owner.create().await.problem(34);
 
     let exit = server.process.stop().await;
     assert!(log(&server).len() > 16);

@@ -1,6 +1,6 @@
 //! The Prometheus metrics.
 
-use super::probes::{Metrics, observed};
+use crate::support::probes::{Metrics, observed};
 use crate::support::*;
 
 #[tokio::test]

@@ -14,18 +14,10 @@ mod logs;
 mod metrics;
 mod outages;
 mod parsers;
-mod probes;
 mod refusals;
 mod shutdown;
 mod socket;
 mod tls;
-
-use crate::support::*;
-
-/// A create, whatever its answer will be.
-fn create(caller: &Caller) -> Request {
-    caller.post(caller.tokens()).json(token(json!({"name": "test"})))
-}
 
 /// The size of a test that has a long variant: `short`, unless the variable `name` is set.
 fn size(name: &str, short: u32) -> u32 {

@@ -6,8 +6,7 @@ use futures_util::future::join_all;
 use rustix::process::{Pid, kill_process};
 use xtask::postgres::Cluster;
 
-use super::create;
-use super::probes::{Metrics, assert_intact, observed};
+use crate::support::probes::{Metrics, assert_intact, observed};
 use crate::support::*;
 
 /// The cluster ignores it, and the log must not show it.
@@ -68,7 +67,6 @@ async fn a_restart_between_requests_fails_none() {
     }
 }
 
-/// A server that has its connections open, and the owner's token in its cache.
 #[tokio::test]
 #[ignore = "needs PostgreSQL; cargo xtask ci runs it"]
 async fn a_primary_that_comes_back_as_a_standby_is_not_believed() {
@@ -85,6 +83,7 @@ async fn a_primary_that_comes_back_as_a_standby_is_not_believed() {
     assert_recovers(&server).await;
 }
 
+/// A server that has its connections open, and the owner's token in its cache.
 async fn start_on(cluster: &Cluster) -> Server {
     let url = cluster.create_database().unwrap().replacen('@', &format!(":{PASSWORD}@"), 1);
     let setup = observed(Setup::on(Database::at(&url)));
@@ -101,7 +100,7 @@ async fn one_of_each(server: &Server) -> Vec<Answer> {
         owner.post("/auth/introspect").form(format!("token={}", owner.secret)),
         server.post("/auth/revoke").form(format!("token={}", unknown_secret())),
         owner.get(owner.tokens()),
-        create(&owner),
+        owner.create(),
     ];
     join_all(requests.map(Request::into_future)).await
 }

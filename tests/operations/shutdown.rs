@@ -4,8 +4,8 @@ use std::fs;
 use std::net::TcpStream;
 use std::time::{Duration, Instant};
 
-use super::probes::{Metrics, observed};
 use super::socket::Socket;
+use crate::support::probes::{Metrics, observed};
 use crate::support::*;
 
 /// What the server gives connections that stay open.

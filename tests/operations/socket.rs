@@ -9,14 +9,18 @@ use tokio::time::{sleep, timeout};
 
 use crate::support::*;
 
-/// Far beyond the limits on headers and bodies, and short of the one on idle connections.
+/// Far beyond the limits on headers, bodies and answers, and short of the one on idle connections.
 const CUT_OFF: Duration = Duration::from_secs(50);
 
 pub struct Socket(TcpStream);
 
 impl Socket {
     pub async fn to(server: &Server) -> Self {
-        Self(TcpStream::connect(wire::address(server.url())).await.unwrap())
+        Self::at(server.url()).await
+    }
+
+    pub async fn at(url: &str) -> Self {
+        Self(TcpStream::connect(wire::address(url)).await.unwrap())
     }
 
     /// A connection that has had one answer, and is kept alive.
@@ -47,9 +51,15 @@ impl Socket {
         self.0.write_all(text.as_bytes()).await.unwrap();
     }
 
-    /// Whether the server takes all of `text` without a long pause.
-    pub async fn can_send(&mut self, text: &str) -> bool {
-        timeout(Duration::from_secs(2), self.send(text)).await.is_ok()
+    /// Sends `request` over and over and reads nothing, until the server hangs up. Gives the count.
+    pub async fn flood(mut self, request: &str, at_most: usize) -> usize {
+        for sent in 0..at_most {
+            let write = timeout(CUT_OFF, self.0.write_all(request.as_bytes()));
+            if write.await.expect("the server neither reads nor hangs up").is_err() {
+                return sent;
+            }
+        }
+        at_most
     }
 
     /// Waits for the server to hang up, and gives the status of its answer, if there was one.

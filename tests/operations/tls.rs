@@ -5,58 +5,18 @@ use std::os::unix::fs::{MetadataExt, PermissionsExt, chown};
 use std::path::Path;
 use std::process::Command;
 
-use jeton::{Client, NewToken};
-use rcgen::{BasicConstraints, CertificateParams, CertifiedIssuer, DnType, IsCa, KeyPair};
+use jeton::NewToken;
+use rcgen::KeyPair;
 use xtask::postgres::Cluster;
 use xtask::tools;
 
+use crate::support::tls::{TLS, TlsServer, write_certificates};
 use crate::support::*;
-
-const TLS: [&str; 4] = ["--tls-cert", "chain.pem", "--tls-key", "key.pem"];
-
-/// Writes `root.pem`, and for 127.0.0.1 `key.pem` and `chain.pem`, which has an intermediate.
-fn write_certificates(folder: &Path) {
-    let authority = |name| {
-        let mut params = CertificateParams::default();
-        params.distinguished_name.push(DnType::CommonName, name);
-        params.is_ca = IsCa::Ca(BasicConstraints::Unconstrained);
-        params
-    };
-    let new_key = || KeyPair::generate().unwrap();
-    let root = CertifiedIssuer::self_signed(authority("Root"), new_key()).unwrap();
-    let middle = CertifiedIssuer::signed_by(authority("Middle"), new_key(), &root).unwrap();
-    let key = new_key();
-    let leaf = CertificateParams::new(["127.0.0.1".to_owned()]).unwrap().signed_by(&key, &middle);
-
-    fs::write(folder.join("root.pem"), root.pem()).unwrap();
-    fs::write(folder.join("chain.pem"), leaf.unwrap().pem() + &middle.pem()).unwrap();
-    fs::write(folder.join("key.pem"), key.serialize_pem()).unwrap();
-}
-
-async fn with_tls() -> Setup {
-    let setup = Server::setup().await.args(&TLS);
-    write_certificates(setup.folder());
-    setup
-}
-
-async fn start(setup: &Setup) -> (Process, Credentials) {
-    let mut process = setup.spawn();
-    let url = process.listening().await;
-    let credentials = Credentials::read(&setup.folder().join("jeton-owner.env"));
-    assert!(url.starts_with("https://") && credentials.url == url, "{url}");
-    (process, credentials)
-}
-
-fn client(setup: &Setup, owner: &Credentials) -> Client {
-    let builder = Client::builder(&owner.url).token(&owner.token);
-    builder.ca_file(setup.folder().join("root.pem")).timeout(PATIENCE).build().unwrap()
-}
 
 #[tokio::test]
 async fn a_token_lives_and_dies_over_https_and_plain_http_gets_nothing() {
-    let setup = with_tls().await;
-    let (mut process, owner) = start(&setup).await;
-    let client = client(&setup, &owner);
+    let mut server = TlsServer::start().await;
+    let client = server.client();
 
     let issued = client.tokens().create(NewToken::named("over TLS")).await.unwrap();
     let holder = client.with_token(&issued.token).unwrap();
@@ -64,9 +24,9 @@ async fn a_token_lives_and_dies_over_https_and_plain_http_gets_nothing() {
     client.tokens().delete(issued.id).await.unwrap();
     assert!(holder.whoami().await.unwrap_err().problem().is_some());
 
-    let plain = owner.url.replace("https:", "http:");
+    let plain = server.owner.url.replace("https:", "http:");
     assert!(Request::new("GET", &plain, "/healthz").try_send().await.is_err());
-    assert_eq!(process.stop().await.code, Some(0));
+    assert_eq!(server.process.stop().await.code, Some(0));
 }
 
 #[tokio::test]
@@ -77,9 +37,9 @@ async fn pem_files_may_come_from_windows_or_be_one_file() {
     let both = format!("\u{feff}{}{}", read("chain.pem"), read("key.pem"));
     fs::write(setup.folder().join("both.pem"), both).unwrap();
 
-    let (_process, owner) = start(&setup).await;
+    let server = TlsServer::start_with(setup).await;
 
-    client(&setup, &owner).whoami().await.unwrap();
+    server.client().whoami().await.unwrap();
 }
 
 #[tokio::test]
@@ -108,9 +68,8 @@ async fn an_unusable_certificate_or_key_is_named_before_anything_is_made() {
 #[tokio::test]
 #[ignore = "needs curl; cargo xtask ci runs it"]
 async fn curl_gets_http_1_1_over_either_version_of_tls_even_if_it_offers_http_2() {
-    let setup = with_tls().await;
-    let (_process, owner) = start(&setup).await;
-    let Credentials { url, account_id, user_id, token: secret } = &owner;
+    let server = TlsServer::start().await;
+    let Credentials { url, account_id, user_id, token: secret } = &server.owner;
     let tokens = format!("{url}/accounts/{account_id}/core/v1/users/{user_id}/tokens");
 
     for versions in [["--http1.1", "--tls-max", "1.2"], ["--http2", "--tlsv1.3", "--alpn"]] {
@@ -120,7 +79,7 @@ async fn curl_gets_http_1_1_over_either_version_of_tls_even_if_it_offers_http_2(
             .args(["--data", &token(json!({"name": "by curl"})).to_string()])
             .args(["--write-out", "%{http_version} %{http_code} %header{location}", &tokens]);
 
-        let said = tools::output(curl.args(versions).current_dir(setup.folder())).unwrap();
+        let said = tools::output(curl.args(versions).current_dir(server.file("."))).unwrap();
 
         assert!(said.starts_with(&format!("1.1 201 {tokens}/")), "{said}");
     }

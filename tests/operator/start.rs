@@ -4,7 +4,7 @@ use std::fs;
 use std::net::TcpListener;
 use std::process::Command;
 
-use super::mode;
+use crate::support::probes::mode;
 use crate::support::*;
 
 const FILE: &str = "jeton-owner.env";

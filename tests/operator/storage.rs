@@ -6,7 +6,7 @@ use futures_util::future::{join, join_all};
 use sha2::{Digest, Sha256};
 use sqlx::{Connection, SqliteConnection};
 
-use super::mode;
+use crate::support::probes::mode;
 use crate::support::*;
 
 #[tokio::test]
@@ -95,8 +95,7 @@ async fn on_sqlite_a_writer_holds_up_other_writers_but_no_reader() {
     let mut writer = SqliteConnection::connect(server.database().url()).await.unwrap();
     sqlx::raw_sql("BEGIN EXCLUSIVE").execute(&mut writer).await.unwrap();
 
-    let waiting =
-        tokio::spawn(owner.post(owner.tokens()).json(token(json!({"name": "n"}))).into_future());
+    let waiting = tokio::spawn(owner.create().into_future());
 
     unused.verify().await.expect(200);
     assert_eq!(owner.get(owner.tokens()).await.items().len(), 2);

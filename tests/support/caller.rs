@@ -8,7 +8,9 @@ use jeton::api;
 use reqwest::header::{AUTHORIZATION, HeaderMap};
 use serde_json::{Value, json};
 
-use super::{Answer, Request, Server, eventually, in_days, merged, text, timestamp};
+use super::{
+    Answer, Request, Server, eventually, http, merged, text, timestamp, token, token_v11, user,
+};
 
 #[derive(Clone, Debug)]
 pub struct Caller {
@@ -63,8 +65,7 @@ impl Caller {
     /// The generated client, whose answers are held against the contract too.
     pub fn api(&self) -> api::Client {
         let bearer = format!("Bearer {}", self.secret).try_into().unwrap();
-        let http = reqwest::Client::builder().no_proxy().tls_certs_only([]);
-        let http = http.default_headers(HeaderMap::from_iter([(AUTHORIZATION, bearer)]));
+        let http = http().default_headers(HeaderMap::from_iter([(AUTHORIZATION, bearer)]));
         api::Client::new_with_client(&self.checked_url, http.build().unwrap(), Default::default())
     }
 
@@ -90,6 +91,11 @@ impl Caller {
 
     pub fn verify(&self) -> Request {
         self.get("/auth/verify")
+    }
+
+    /// A create of one more token of this user, whatever its answer will be.
+    pub fn create(&self) -> Request {
+        self.post(self.tokens()).json(token(json!({"name": "test"})))
     }
 
     /// The path of the account's audit trail.
@@ -182,34 +188,4 @@ impl Caller {
     pub async fn modify_user(&self, target: &Self, fields: Value) -> Answer {
         self.put(target.user()).json(user(fields)).await
     }
-}
-
-/// The body of a version 1.0 token with these fields.
-pub fn token(fields: Value) -> Value {
-    merged(json!({"type": "application/astra-token", "version": "1.0"}), fields)
-}
-
-/// The body of a version 1.1 token with these fields.
-pub fn token_v11(fields: Value) -> Value {
-    merged(token(json!({"version": "1.1"})), fields)
-}
-
-/// The body of a user with these fields.
-pub fn user(fields: Value) -> Value {
-    merged(json!({"type": "application/astra-user", "version": "1.2"}), fields)
-}
-
-/// The fields that give a token or a user these labels.
-pub fn labelled(labels: &[(&str, &str)]) -> Value {
-    let labels: Value =
-        labels.iter().map(|(name, value)| json!({"name": name, "value": value})).collect();
-    json!({"metadata": {"labels": labels}})
-}
-
-/// Every optional field of a token: labels, scopes and an expiry.
-pub fn every_option() -> Value {
-    merged(
-        labelled(&[("env", "prod")]),
-        json!({"scopes": ["a"], "expirationTimestamp": in_days(1)}),
-    )
 }

@@ -11,30 +11,28 @@ mod answer;
 mod caller;
 pub mod contract;
 mod database;
+pub mod probes;
 mod process;
 pub mod property;
+pub mod proxy;
 pub mod relay;
 mod request;
 mod server;
+pub mod tls;
+mod values;
 pub mod wire;
 
 use std::time::{Duration, Instant};
 
-use chrono::{DateTime, SecondsFormat, TimeDelta, Utc};
 pub use serde_json::{Value, json};
 
 pub use self::answer::Answer;
-pub use self::caller::{Caller, every_option, labelled, token, token_v11, user};
+pub use self::caller::Caller;
 pub use self::database::Database;
 pub use self::process::{Exit, Process, Signal, jeton};
-pub use self::request::Request;
+pub use self::request::{Request, http};
 pub use self::server::{Credentials, Server, Setup};
-
-/// The operator's id in `createdBy` and `actorUserID`.
-pub const NIL: &str = "00000000-0000-0000-0000-000000000000";
-
-/// A well-formed id that nothing has.
-pub const NO_SUCH_ID: &str = "7c9e6679-7425-40de-944b-e07fc1f90ae7";
+pub use self::values::*;
 
 /// How long anything may take. Only a failing test waits this long, so it can suit a loaded machine.
 pub const PATIENCE: Duration = Duration::from_secs(90);
@@ -49,68 +47,4 @@ pub async fn eventually<T>(what: &str, mut probe: impl AsyncFnMut() -> Option<T>
         assert!(Instant::now() < deadline, "gave up waiting for {what}");
         tokio::time::sleep(Duration::from_millis(20)).await;
     }
-}
-
-/// A time so many days from now, spelled as the server spells it.
-pub fn in_days(days: i64) -> String {
-    timestamp(Utc::now() + TimeDelta::days(days))
-}
-
-pub fn timestamp(time: DateTime<Utc>) -> String {
-    time.to_rfc3339_opts(SecondsFormat::Micros, true)
-}
-
-/// The string that a JSON value must be.
-#[track_caller]
-pub fn text(value: &Value) -> &str {
-    value.as_str().unwrap_or_else(|| panic!("{value} isn't a string"))
-}
-
-/// `base` with the members of `extra` added or replaced.
-pub fn merged(mut base: Value, extra: Value) -> Value {
-    let Value::Object(extra) = extra else { panic!("{extra} isn't an object") };
-    base.as_object_mut().expect("an object").extend(extra);
-    base
-}
-
-/// `object` without one of its members.
-#[track_caller]
-pub fn without(mut object: Value, member: &str) -> Value {
-    object.as_object_mut().and_then(|members| members.remove(member)).expect("the member is there");
-    object
-}
-
-/// The time that a JSON value must be, in the server's spelling.
-#[track_caller]
-pub fn instant(value: &Value) -> DateTime<Utc> {
-    let time = text(value).parse().unwrap_or_else(|error| panic!("{value}: {error}"));
-    assert_eq!(timestamp(time), text(value), "a timestamp has six decimals and Z");
-    time
-}
-
-/// The UUIDv4 in lower case that a string must be.
-#[track_caller]
-pub fn v4(id: &str) -> &str {
-    let uuid: uuid::Uuid = id.parse().unwrap_or_else(|error| panic!("{id}: {error}"));
-    assert_eq!((uuid.get_version_num(), uuid.to_string().as_str()), (4, id));
-    id
-}
-
-/// A secret in its plain form: these 36 characters, with the prefix and the right checksum.
-pub fn secret_from(random: &str) -> String {
-    const DIGITS: &[u8] = b"0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz";
-    let head = format!("jeton_{random}");
-    let checksum = u64::from(crc32fast::hash(head.as_bytes()));
-    let digit = |place| char::from(DIGITS[(checksum / 62_u64.pow(place) % 62) as usize]);
-    head.chars().chain((0..6).rev().map(digit)).collect()
-}
-
-/// A well-formed secret that no server has issued.
-pub fn unknown_secret() -> String {
-    secret_from(&"x".repeat(36))
-}
-
-/// The value at a dotted path such as `metadata.createdBy`, or `null`.
-pub fn field<'a>(resource: &'a Value, path: &str) -> &'a Value {
-    path.split('.').fold(resource, |value, name| &value[name])
 }

@@ -4,16 +4,20 @@ use std::pin::Pin;
 use std::sync::LazyLock;
 
 use reqwest::header::HeaderValue;
-use reqwest::{Client, Method, RequestBuilder, redirect};
+use reqwest::{Client, ClientBuilder, Method, RequestBuilder, redirect};
 use serde_json::Value;
 
 use super::{Answer, PATIENCE};
 
 /// It keeps no connection, so tests on different runtimes can share it and none meets a stale one.
 static HTTP: LazyLock<Client> = LazyLock::new(|| {
-    let builder = Client::builder().no_proxy().tls_certs_only([]).pool_max_idle_per_host(0);
-    builder.redirect(redirect::Policy::none()).timeout(PATIENCE).build().unwrap()
+    http().pool_max_idle_per_host(0).redirect(redirect::Policy::none()).build().unwrap()
 });
+
+/// The settings of any client for loopback. Loading the system's roots would only take time.
+pub fn http() -> ClientBuilder {
+    Client::builder().no_proxy().tls_certs_only([]).timeout(PATIENCE)
+}
 
 #[must_use = "a request is sent by awaiting it"]
 pub struct Request(RequestBuilder);

@@ -1,26 +1,22 @@
 //! The cache, seen from outside: what it keeps, and when it lets go.
 
-use crate::support::{Caller, Server, eventually, json, text};
+use std::time::{Duration, Instant};
+
+use crate::support::probes::{Metrics, observed};
+use crate::support::*;
 
 async fn with_metrics(args: &[&str]) -> Server {
-    Server::setup().await.args(&["--metrics-listen", "127.0.0.1:0"]).args(args).start().await
-}
-
-async fn metric(server: &Server, name: &str) -> u64 {
-    let stdout = server.process.stdout();
-    let url = stdout.split_whitespace().find(|word| word.ends_with("/metrics")).unwrap();
-    let client = reqwest::Client::builder().no_proxy().tls_certs_only([]).build().unwrap();
-    let page = client.get(url).send().await.unwrap().text().await.unwrap();
-    page.lines().find_map(|line| line.strip_prefix(name)?.trim().parse().ok()).unwrap()
+    observed(Server::setup().await).args(args).start().await
 }
 
 /// How many of these callers' verifications had to look their secret up.
 async fn misses(server: &Server, callers: &[Caller]) -> u64 {
-    let before = metric(server, "jeton_cache_misses_total").await;
+    let so_far = async || Metrics::of(server).await.value("jeton_cache_misses_total");
+    let before = so_far().await;
     for caller in callers {
         caller.at(server).verify().await.expect(200);
     }
-    metric(server, "jeton_cache_misses_total").await - before
+    (so_far().await - before) as u64
 }
 
 async fn tokens(owner: &Caller, count: usize) -> Vec<Caller> {
@@ -29,6 +25,16 @@ async fn tokens(owner: &Caller, count: usize) -> Vec<Caller> {
         made.push(owner.new_token(json!({})).await);
     }
     made
+}
+
+/// Lengthens the history by revisions that touch nothing.
+async fn add_revisions(server: &Server, count: u32) {
+    let filler = format!(
+        "WITH RECURSIVE n (i) AS (VALUES (1) UNION ALL SELECT i + 1 FROM n WHERE i < {count})
+        INSERT INTO revisions SELECT (SELECT MAX(number) FROM revisions) + i, i, touched
+        FROM n, revisions WHERE number = 1"
+    );
+    server.database().sql(&filler).await;
 }
 
 #[tokio::test]
@@ -59,7 +65,7 @@ async fn unknown_secrets_displace_nothing_and_the_cache_is_bounded() {
     assert_eq!(misses(&server, &held[..3]).await, 0);
 
     misses(&server, &held).await;
-    assert_eq!(metric(&server, "jeton_cache_entries").await, 8);
+    assert_eq!(Metrics::of(&server).await.value("jeton_cache_entries"), 8.0);
 }
 
 #[tokio::test]
@@ -80,11 +86,11 @@ async fn a_token_that_the_operator_issues_works_at_once_though_it_was_never_seen
 async fn a_grace_period_ends_in_the_cache_with_no_change_to_announce_it() {
     let server = Server::start().await;
     let old = server.owner().new_token(json!({})).await;
-    let began = std::time::Instant::now();
+    let began = Instant::now();
     let new = server.owner().rotate(&old, 2).await;
-    let over = std::time::Instant::now() + std::time::Duration::from_secs(2);
+    let over = Instant::now() + Duration::from_secs(2);
     eventually("the grace period to end", async || {
-        let is_over = std::time::Instant::now() > over;
+        let is_over = Instant::now() > over;
         let status = old.verify().await.status;
         assert!(status == 401 || !is_over, "the old secret outlived its grace period");
         (status == 401).then_some(())
@@ -102,10 +108,7 @@ async fn a_replica_far_behind_catches_up_page_by_page() {
     misses(&replica, &held).await;
 
     // More revisions than one read returns, with the delete behind them all.
-    let filler = "WITH RECURSIVE n (i) AS (VALUES (1) UNION ALL SELECT i + 1 FROM n WHERE i < 1200)
-        INSERT INTO revisions SELECT (SELECT MAX(number) FROM revisions) + i, i, touched
-        FROM n, revisions WHERE number = 1";
-    server.database().sql(filler).await;
+    add_revisions(&server, 1_200).await;
     owner.delete(held[0].token()).await.expect(204);
     held[0].at(&replica).verify().await.problem(4);
     assert_eq!(misses(&replica, &held[1..]).await, 0);
@@ -119,9 +122,16 @@ async fn a_replica_that_missed_pruned_revisions_forgets_everything() {
     doomed.at(&replica).verify().await.expect(200);
 
     owner.delete(doomed.token()).await.expect(204);
-    owner.new_token(json!({})).await;
-    let prune = "DELETE FROM revisions WHERE number < (SELECT MAX(number) FROM revisions)";
-    server.database().sql(prune).await;
+    add_revisions(&server, 11_200).await;
+
+    // A server prunes as it starts, here in three batches.
+    let _pruner = server.replica().await;
+    let database = server.database();
+    eventually("pruning", async || (database.count("revisions").await <= 10_000).then_some(()))
+        .await;
+
+    let span = "SELECT count(*), MAX(number) - MIN(number) + 1 FROM revisions";
+    assert_eq!(database.sql(span).await, [[10_000, 10_000]]);
     doomed.at(&replica).verify().await.problem(4);
 }
 

@@ -8,13 +8,13 @@ use std::process::Command;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering::SeqCst};
 
-use reqwest::{Client, RequestBuilder};
+use reqwest::RequestBuilder;
 use tempfile::TempDir;
 use tokio::io::{AsyncBufReadExt, AsyncReadExt, AsyncWriteExt, BufReader, copy_bidirectional};
 use tokio::net::{TcpListener, TcpStream};
 use xtask::tools;
 
-use crate::support::{PATIENCE, Process, Server, eventually, json};
+use crate::support::{Process, Server, eventually, http, json};
 
 /// What a `conf.d` file is included from. One process, so that killing it leaves none behind.
 const NGINX_MAIN: &str = "daemon off; master_process off; pid nginx.pid; events {}
@@ -48,7 +48,7 @@ async fn guards_an_application(shipped: &str, mut gateway: Command, folder: &Tem
     let mut server = Server::start().await;
     let (application, served) = application().await;
     let (jeton, connections) = counting_relay(server.url()).await;
-    let front = SocketAddr::from(([127, 0, 0, 1], xtask::postgres::free_port().unwrap()));
+    let front = SocketAddr::from(([127, 0, 0, 1], xtask::daemon::free_port().unwrap()));
     let configuration = shipped.split_inclusive([' ', ';', '/']).map(|word| {
         let addresses = [(":8080", jeton), (":3000", application), (":8000", front)];
         match addresses.iter().find(|(port, _)| word.contains(port)) {
@@ -60,7 +60,7 @@ async fn guards_an_application(shipped: &str, mut gateway: Command, folder: &Tem
     let _gateway = Process::spawn(gateway.current_dir(folder));
     eventually("the gateway to listen", async || TcpStream::connect(front).await.ok()).await;
 
-    let http = Client::builder().no_proxy().tls_certs_only([]).timeout(PATIENCE).build().unwrap();
+    let http = http().build().unwrap();
     let get = || http.get(format!("http://{front}/reports?role=owner&page=2"));
     let status = async |request: RequestBuilder| request.send().await.unwrap().status().as_u16();
     let owner = server.owner();

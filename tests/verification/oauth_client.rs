@@ -10,7 +10,7 @@ async fn authlib_introspects_and_revokes() {
     let fields = json!({"scopes": ["a", "b"], "expirationTimestamp": in_days(1)});
     let subject = owner.new_token(fields).await;
 
-    let mut python = xtask::tools::python("python").unwrap();
+    let mut python = xtask::pinned::python("python").unwrap();
     python.arg(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/verification/oauth_client.py"));
     python.env("JETON_URL", server.checked_url()).env("JETON_TOKEN", &owner.secret);
     let seen = Process::run(python.env("SUBJECT_TOKEN", &subject.secret)).await.json();

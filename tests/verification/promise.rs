@@ -14,14 +14,14 @@ use xtask::postgres::Cluster;
 
 use self::history::Verdict;
 use self::load::Load;
-use crate::support::{Database, Server, Signal};
+use crate::support::{Database, Server, Setup, Signal};
 
 /// Three replicas on one database, each under its own application name.
 async fn replicas(url: &str) -> Vec<Server> {
     let mut replicas = Vec::new();
     for number in 0..3 {
         let database = Database::at(&format!("{url}?application_name=replica{number}"));
-        replicas.push(crate::support::Setup::on(database).start().await);
+        replicas.push(Setup::on(database).start().await);
     }
     replicas
 }

@@ -3,8 +3,8 @@
 //! The machine's speed drifts, so only ratios between neighbouring turns mean much. A missed target
 //! is reported; only an unexpected status fails the run.
 
-mod daemon;
 mod filler;
+mod http;
 mod jeton;
 mod openbao;
 mod report;
@@ -18,11 +18,11 @@ use std::time::{Duration, Instant};
 
 use anyhow::{Result, ensure};
 
-use self::daemon::Daemon;
 use self::jeton::{Jeton, Token};
 use self::openbao::OpenBao;
 use self::report::Report;
 use self::wrk::{Figure, Load};
+use crate::daemon::Daemon;
 use crate::postgres::Cluster;
 use crate::tools;
 
@@ -56,17 +56,9 @@ struct Side {
 
 pub fn run(options: &Options) -> Result<()> {
     tools::find("wrk", "wrk")?;
-    let build = ["build", "--release", "--workspace", "--exclude", "xtask"];
-    tools::run(tools::cargo(build).args([
-        "--bin",
-        "jeton",
-        "--example",
-        "bare",
-        "--example",
-        "secrets",
-    ]))?;
+    let mut build = tools::cargo(["build", "--release", "--workspace", "--exclude=xtask"]);
+    tools::run(build.args(["--bin=jeton", "--example=bare", "--example=secrets"]))?;
     let release = tools::target_dir().join("release");
-
     let (program, make_secrets) = (release.join("jeton"), release.join("examples/secrets"));
 
     eprintln!("Filling the databases");

@@ -1,5 +1,6 @@
 //! `cargo xtask ci`: every check that a change must pass.
 
+use std::fs;
 use std::time::Instant;
 
 use anyhow::{Result, ensure};
@@ -7,10 +8,12 @@ use clap::ValueEnum;
 
 use crate::postgres::Cluster;
 use crate::tools::{self, cargo};
-use crate::{drift, fuzz, interop};
+use crate::{drift, fuzz, interop, pinned};
 
 /// With this set, the suite gives each server a database on that cluster instead of a SQLite file.
 const SUITE_POSTGRES: &str = "JETON_TEST_POSTGRES";
+/// The fuzz targets are a workspace of their own.
+const FUZZ_MANIFEST: &str = "tests/fuzz/Cargo.toml";
 
 /// The checks, in the order in which they run.
 #[derive(Clone, Copy, ValueEnum)]
@@ -19,6 +22,8 @@ pub enum Step {
     Fmt,
     /// clippy on all targets, with warnings as errors
     Clippy,
+    /// The client alone, its documentation, and the command line without the server
+    Features,
     /// ruff and mypy
     Python,
     /// `cargo test --workspace`, on SQLite
@@ -64,12 +69,11 @@ pub fn run(steps: &[Step]) -> Result<()> {
 impl Step {
     fn run(self) -> Result<()> {
         match self {
-            Self::Fmt => ["Cargo.toml", "tests/fuzz/Cargo.toml"].iter().try_for_each(|manifest| {
+            Self::Fmt => ["Cargo.toml", FUZZ_MANIFEST].iter().try_for_each(|manifest| {
                 tools::run(&mut cargo(["fmt", "--all", "--check", "--manifest-path", manifest]))
             }),
-            Self::Clippy => tools::run(
-                cargo(["clippy", "--workspace", "--all-targets"]).args(["--", "-D", "warnings"]),
-            ),
+            Self::Clippy => clippy(&["--workspace", "--all-targets"]).and(check_fuzz_targets()),
+            Self::Features => check_features(),
             Self::Python => check_python(),
             Self::Test => tools::run(cargo(["test", "--workspace"]).env_remove(SUITE_POSTGRES)),
             Self::TestPostgres => {
@@ -95,9 +99,30 @@ impl Step {
     }
 }
 
+fn clippy(selection: &[&str]) -> Result<()> {
+    let mut command = cargo(["clippy"]);
+    command.env("CARGO_TARGET_DIR", tools::target_dir());
+    tools::run(command.args(selection).args(["--", "-D", "warnings"]))
+}
+
+fn check_fuzz_targets() -> Result<()> {
+    // With the versions that Jeton is built with.
+    let lock = tools::root().join(FUZZ_MANIFEST).with_extension("lock");
+    fs::copy(tools::root().join("Cargo.lock"), lock)?;
+    clippy(&["--manifest-path", FUZZ_MANIFEST])
+}
+
+/// A build of the workspace turns every feature on, and so hides what a smaller one lacks.
+fn check_features() -> Result<()> {
+    let alone = ["--package=jeton", "--no-default-features"];
+    clippy(&alone)?;
+    tools::run(cargo(["doc", "--no-deps"]).args(alone).env("RUSTDOCFLAGS", "-D warnings"))?;
+    clippy(&[&alone[..], &["--features=cli"]].concat())
+}
+
 fn check_python() -> Result<()> {
     let run = |program, arguments: &[&str]| {
-        tools::run(tools::python(program)?.args(arguments).current_dir(tools::root()))
+        tools::run(pinned::python(program)?.args(arguments).current_dir(tools::root()))
     };
     run("ruff", &["format", "--check"])?;
     run("ruff", &["check"])?;

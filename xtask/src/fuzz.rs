@@ -5,7 +5,7 @@ use clap::{Args, ValueEnum};
 
 use crate::postgres::Cluster;
 use crate::server::Server;
-use crate::tools;
+use crate::{pinned, tools};
 
 /// What to do differently from CI, whose figures are in tests/schemathesis/schemathesis.toml.
 #[derive(Args, Default)]
@@ -40,7 +40,7 @@ pub fn run(options: &Options) -> Result<()> {
 }
 
 fn fuzz(options: &Options, name: &str, database: Option<&str>) -> Result<()> {
-    let mut schemathesis = tools::python("schemathesis")?;
+    let mut schemathesis = pinned::python("schemathesis")?;
     let server = Server::start(database)?;
     println!("Fuzzing Jeton on {name}");
     schemathesis

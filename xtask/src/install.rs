@@ -33,13 +33,21 @@ pub fn run(debug: bool) -> Result<()> {
         let root = tempdir()?;
         let mut command = cargo(["install", "--locked"]);
         command.arg("--root").arg(root.path()).args(debug.then_some("--debug"));
-        // The three share one build of the dependencies.
-        install(command.arg("--target-dir").arg(tools::target_dir()))?;
+        // The three share one build of the dependencies, with each other and with the workspace.
+        forget_own_crates(debug)?;
+        let installed = install(command.arg("--target-dir").arg(tools::target_dir()));
+        installed.and(forget_own_crates(debug))?;
         try_out(&root.path().join("bin/jeton"))
             .with_context(|| format!("the install from {source} doesn't work"))?;
         println!("The install from {source} works.");
     }
     Ok(())
+}
+
+/// Cargo takes a crate from a git checkout for the one in this folder, and would build neither twice.
+fn forget_own_crates(debug: bool) -> Result<()> {
+    let mut clean = cargo(["clean", "--quiet", "--package=jeton", "--package=jeton-server"]);
+    tools::run(clean.args((!debug).then_some("--release")))
 }
 
 fn from_path(install: &mut Command) -> Result<()> {

@@ -9,8 +9,9 @@ use std::process::Command;
 
 use anyhow::Result;
 
+use crate::pinned::{node, node_project, python};
 use crate::server::Server;
-use crate::tools::{self, node, python, run};
+use crate::tools::{self, run};
 
 /// `cargo xtask lint`
 pub fn lint() -> Result<()> {
@@ -22,6 +23,7 @@ pub fn lint() -> Result<()> {
 pub fn browser(screenshot: Option<&Path>) -> Result<()> {
     let chromium = tools::find("chromium", "chromium")?;
     let screenshot = screenshot.map(path::absolute).transpose()?;
+    copy_script("prefix-proxy.ts", &node_project()?)?;
     let mut script = typescript("swagger-ui.ts")?;
     Server::start(None)?.drive(script.arg(chromium).args(screenshot))
 }
@@ -60,11 +62,11 @@ fn typescript_client(server: &Server, contract: &str) -> Result<()> {
 
 /// Type-checks `script`, and returns the command that runs it.
 fn typescript(script: &str) -> Result<Command> {
-    let project = tools::node_project()?;
+    let project = node_project()?;
     copy_script(script, &project)?;
     run(node("tsc")?
         .args(["--noEmit", "--strict", "--noUncheckedIndexedAccess", "--skipLibCheck"])
-        .args(["--module", "nodenext", script]))?;
+        .args(["--allowImportingTsExtensions", "--module", "nodenext", script]))?;
     let mut command = python("node")?;
     command.arg(script).current_dir(project);
     Ok(command)

@@ -2,10 +2,12 @@
 
 pub mod bench;
 pub mod ci;
+pub mod daemon;
 pub mod drift;
 pub mod fuzz;
 pub mod install;
 pub mod interop;
+pub mod pinned;
 pub mod postgres;
 pub mod server;
 pub mod tools;

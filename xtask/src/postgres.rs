@@ -1,22 +1,25 @@
 //! A throwaway PostgreSQL cluster on a loopback port.
 
-use std::fs;
-use std::hash::{BuildHasher, RandomState};
-use std::net::{Ipv4Addr, TcpListener};
+use std::fs::{self, File};
 use std::os::unix::fs::chown;
 use std::os::unix::process::CommandExt;
 use std::path::PathBuf;
-use std::process::Command;
+use std::process::{Command, Stdio};
 use std::sync::atomic::{AtomicU32, Ordering};
+use std::thread;
+use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, ensure};
 use rustix::process::{Pid, Signal, geteuid, kill_process};
 use tempfile::TempDir;
 
+use crate::daemon::free_port;
 use crate::tools;
 
 /// Room for a parallel suite in which every server has its own pool.
 const MAX_CONNECTIONS: u32 = 500;
+/// As long as `pg_ctl` would wait.
+const START_LIMIT: Duration = Duration::from_secs(60);
 
 /// A running cluster, which is stopped and removed on drop.
 ///
@@ -89,8 +92,19 @@ impl Cluster {
     /// Starts the stopped server again, on the same port.
     pub fn resume(&self) -> Result<()> {
         let log = self.folder.path().join("server.log");
-        self.pg_ctl(&["start", "--log=server.log"])
-            .with_context(|| fs::read_to_string(log).unwrap_or_default())
+        // `pg_ctl start` would put the server in a session of its own, out of Ctrl-C's reach.
+        let mut command = self.server_program("postgres")?;
+        command.stdin(Stdio::null()).stdout(Stdio::null()).stderr(File::create(&log)?);
+        let mut server = command.spawn()?;
+        let reaper = thread::spawn(move || server.wait());
+
+        let deadline = Instant::now() + START_LIMIT;
+        while !self.is_ready()? {
+            let is_starting = !reaper.is_finished() && Instant::now() < deadline;
+            ensure!(is_starting, "PostgreSQL didn't start:\n{}", fs::read_to_string(&log)?);
+            thread::sleep(Duration::from_millis(20));
+        }
+        Ok(())
     }
 
     /// Stops the server and starts it again.
@@ -114,6 +128,11 @@ impl Cluster {
 
     fn url_of(&self, database: &str) -> String {
         format!("postgres://postgres@127.0.0.1:{}/{database}", self.port)
+    }
+
+    fn is_ready(&self) -> Result<bool> {
+        let mut probe = Command::new(program("pg_isready")?);
+        Ok(probe.args(["--quiet", "--dbname", &self.url()]).status()?.success())
     }
 
     fn pg_ctl(&self, arguments: &[&str]) -> Result<()> {
@@ -159,15 +178,6 @@ fn postgres_user() -> Result<(u32, u32)> {
     Ok((id("-u")?, id("-g")?))
 }
 
-/// A free port below those that the kernel hands out, so that it stays free while the server is down.
-pub fn free_port() -> Result<u16> {
-    let random = RandomState::new();
-    (0..100)
-        .map(|attempt| 20_000 + (random.hash_one(attempt) % 12_000) as u16)
-        .find(|&port| TcpListener::bind((Ipv4Addr::LOCALHOST, port)).is_ok())
-        .context("no loopback port is free")
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -188,7 +198,7 @@ mod tests {
         let (data, port) = (cluster.data_dir(), cluster.port);
         drop(cluster);
         assert!(!data.exists());
-        assert!(std::net::TcpStream::connect((Ipv4Addr::LOCALHOST, port)).is_err());
+        assert!(std::net::TcpStream::connect(("127.0.0.1", port)).is_err());
         Ok(())
     }
 }

@@ -1,21 +1,20 @@
 //! A throwaway `jeton serve` on a loopback port, started as a newcomer would start it.
 
-use std::env;
-use std::fs::{self, File};
-use std::io::{BufRead, BufReader};
+use std::collections::HashMap;
+use std::fs;
 use std::path::Path;
-use std::process::{Child, Command, Stdio};
+use std::process::Command;
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Result, ensure};
 use tempfile::TempDir;
 
+use crate::daemon::Daemon;
 use crate::tools;
 
 /// A running server in an empty folder. Both go away on drop.
 pub struct Server {
-    process: Child,
+    daemon: Daemon,
     folder: TempDir,
-    url: String,
 }
 
 impl Server {
@@ -26,59 +25,44 @@ impl Server {
 
     /// The same with another build.
     pub fn start_binary(binary: &Path, database: Option<&str>) -> Result<Self> {
-        let folder = tempfile::Builder::new().prefix("jeton-xtask-").tempdir()?;
-        let mut command = Command::new(binary);
-        // A developer's own settings must not lead this server to a real database.
-        for (name, _) in env::vars_os() {
-            if name.to_string_lossy().starts_with("JETON_") {
-                command.env_remove(name);
-            }
-        }
-        let process = command
-            .args(["serve", "--listen", "127.0.0.1:0"])
-            .args(database.into_iter().flat_map(|url| ["--database", url]))
-            .current_dir(&folder)
-            .stdin(Stdio::null())
-            .stdout(Stdio::piped())
-            .stderr(File::create(folder.path().join("server.log"))?)
-            .spawn()?;
-        let mut server = Self { process, folder, url: String::new() };
-
-        let mut greeting = String::new();
-        let stdout = server.process.stdout.as_mut().context("the server has no output")?;
-        BufReader::new(stdout).read_line(&mut greeting)?;
-        let url = greeting.trim_end().strip_prefix("Jeton is listening on ");
-        server.url = url.with_context(|| format!("no server started:\n{}", server.log()))?.into();
-        Ok(server)
+        let folder = TempDir::with_prefix("jeton-xtask-")?;
+        Ok(Self { daemon: serve(binary, folder.path(), database, &[])?, folder })
     }
 
     /// Where it listens, without a trailing slash.
     pub fn url(&self) -> &str {
-        &self.url
+        self.daemon.url()
     }
 
     /// Runs `client` with the variables of the first-run credentials file. The run also fails if
     /// the server logged an error meanwhile.
     pub fn drive(&self, client: &mut Command) -> Result<()> {
-        let credentials = fs::read_to_string(self.folder.path().join("jeton-owner.env"))?;
-        let exports = credentials.lines().filter_map(|line| line.strip_prefix("export "));
-        let outcome = tools::run(client.envs(exports.filter_map(|line| line.split_once('='))));
+        let outcome = tools::run(client.envs(credentials(self.folder.path())?));
 
-        let log = self.log();
+        let log = self.daemon.log()?;
         let is_error = |line: &&str| line.contains(" ERROR ") || line.contains(" panicked at ");
         let errors: Vec<_> = log.lines().filter(is_error).take(20).collect();
         ensure!(errors.is_empty(), "the server logged errors:\n{}", errors.join("\n"));
         outcome
     }
-
-    fn log(&self) -> String {
-        fs::read_to_string(self.folder.path().join("server.log")).unwrap_or_default()
-    }
 }
 
-impl Drop for Server {
-    fn drop(&mut self) {
-        let _ = self.process.kill();
-        let _ = self.process.wait();
-    }
+/// Starts `binary` in `folder`, on `database` or else on the folder's SQLite file.
+pub(crate) fn serve(
+    binary: &Path,
+    folder: &Path,
+    database: Option<&str>,
+    flags: &[&str],
+) -> Result<Daemon> {
+    let mut command = Command::new(binary);
+    command.args(["serve", "--listen", "127.0.0.1:0"]).args(flags).current_dir(folder);
+    command.args(database.into_iter().flat_map(|url| ["--database", url]));
+    Daemon::start(&mut command, "Jeton is listening on ")
+}
+
+/// The variables that a first run in `folder` wrote.
+pub(crate) fn credentials(folder: &Path) -> Result<HashMap<String, String>> {
+    let file = fs::read_to_string(folder.join("jeton-owner.env"))?;
+    let exports = file.lines().filter_map(|line| line.strip_prefix("export ")?.split_once('='));
+    Ok(exports.map(|(name, value)| (name.to_owned(), value.to_owned())).collect())
 }

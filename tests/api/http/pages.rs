@@ -57,3 +57,12 @@ async fn the_root_leads_to_swagger_ui_which_needs_nothing_from_elsewhere() {
     }
     assert!(loaded.contains("SwaggerUIBundle") && loaded.contains("/openapi."));
 }
+
+#[tokio::test]
+async fn behind_a_proxy_the_root_leads_to_the_public_url() {
+    let setup = Server::setup().await.args(&["--public-url", "https://example.com/jeton/"]);
+    let server = setup.start().await;
+    for path in ["/", "/docs"] {
+        assert_eq!(server.get(path).await.header("Location"), "https://example.com/jeton/docs/");
+    }
+}

@@ -172,12 +172,11 @@ async fn a_walk_meets_each_lasting_item_once_while_others_come_and_go() {
 async fn a_user_s_thousand_tokens_are_one_page_and_no_page_is_longer() {
     let server = Server::start().await;
     let owner = server.owner();
-    let create = || owner.post(owner.tokens()).json(token(json!({"name": "n"})));
     stream::iter(1..1000)
-        .for_each_concurrent(4, |_| async { _ = create().await.expect(201) })
+        .for_each_concurrent(4, |_| async { _ = owner.create().await.expect(201) })
         .await;
 
-    create().await.problem(10).naming(&["userID"]);
+    owner.create().await.problem(10).naming(&["userID"]);
     let tokens = owner.get(owner.tokens()).query("include", "id").await;
     assert_eq!((tokens.items().len(), &tokens.json()["metadata"]), (1000, &json!({})));
 

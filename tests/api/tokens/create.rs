@@ -144,7 +144,7 @@ async fn location_is_built_from_the_public_url() {
     let server = setup.start().await;
     let owner = server.owner();
 
-    let answer = owner.post(owner.tokens()).json(token(json!({"name": "n"}))).await;
+    let answer = owner.create().await;
 
     let path = owner.holding(&answer.expect(201)).token();
     assert_eq!(answer.header("Location"), format!("https://tokens.example.com/jeton{path}"));
@@ -228,15 +228,16 @@ async fn a_1_1_field_in_a_1_0_body_is_told_which_version_to_use() {
 async fn a_user_at_the_limit_must_delete_a_token_first() {
     let server = Server::setup().await.args(&["--max-tokens-per-user", "2"]).start().await;
     let owner = server.owner();
-    let create = || owner.post(owner.tokens()).json(token(json!({"name": "n"})));
-    let second = owner.holding(&create().await.expect(201));
+    let second = owner.holding(&owner.create().await.expect(201));
 
     server
-        .unchanged_by(async { _ = create().await.problem(10).naming(&["userID"]).saying("2") })
+        .unchanged_by(async {
+            _ = owner.create().await.problem(10).naming(&["userID"]).saying("2")
+        })
         .await;
 
     owner.new_user("member").await.new_token(json!({})).await;
     owner.rotate(&second, 60).await;
     owner.delete(second.token()).await.expect(204);
-    create().await.expect(201);
+    owner.create().await.expect(201);
 }

@@ -10,7 +10,9 @@ use tokio::task::JoinHandle;
 use tokio::time::timeout;
 
 use super::history::{KINDS, Kind, Subject, Verdict, Verification};
-use crate::support::{Caller, PATIENCE, Server, Value, eventually, json, text, token_v11, user};
+use crate::support::{
+    Caller, PATIENCE, Server, Value, eventually, http, json, text, token_v11, user,
+};
 
 const CHANGERS: usize = 6;
 const VERIFIERS_PER_REPLICA: usize = 2;
@@ -35,10 +37,7 @@ pub struct Load {
 impl Load {
     pub fn start(replicas: &[Server]) -> Arc<Self> {
         let load = Arc::new(Self {
-            http: Client::builder()
-                .no_proxy()
-                .tls_certs_only([])
-                .timeout(PATIENCE)
+            http: http()
                 // Or a resumed replica closes, as idle for too long, a connection with a request in it.
                 .pool_idle_timeout(Duration::from_secs(1))
                 .build()

@@ -1,19 +1,19 @@
 //! Jeton as a contestant: a release build with default settings and metrics on.
 
-use std::fs;
 use std::io::{BufRead, BufReader, Write};
 use std::net::TcpStream;
 use std::path::{Path, PathBuf};
-use std::process::Command;
 use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, ensure};
 use serde_json::{Value, json};
 use tempfile::TempDir;
 
-use super::daemon::{Daemon, HTTP, in_parallel};
 use super::filler::Filler;
+use super::http::{HTTP, in_parallel};
 use super::wrk::Load;
+use crate::daemon::Daemon;
+use crate::server;
 
 const TOKENS_PER_USER: usize = 100;
 /// So many that no user reaches the limit of 1,000 tokens in one turn.
@@ -43,10 +43,8 @@ struct Launch {
 
 impl Launch {
     fn start(&self, flags: &[&str]) -> Result<Daemon> {
-        let mut command = Command::new(&self.program);
-        command.args(["serve", "--listen", "127.0.0.1:0", "--metrics-listen", "127.0.0.1:0"]);
-        command.args(self.postgres.iter().flat_map(|url| ["--database", url])).args(flags);
-        Daemon::start(command.current_dir(&self.folder), "Jeton is listening on ")
+        let flags = [&["--metrics-listen", "127.0.0.1:0"], flags].concat();
+        server::serve(&self.program, self.folder.path(), self.postgres.as_deref(), &flags)
     }
 }
 
@@ -55,10 +53,10 @@ impl Jeton {
     pub fn start(program: &Path, postgres: Option<String>, tokens: usize) -> Result<Self> {
         let launch = Launch { program: program.to_owned(), folder: TempDir::new()?, postgres };
         let daemon = launch.start(&[])?;
-        let credentials = fs::read_to_string(launch.folder.path().join("jeton-owner.env"))?;
-        let secret = credentials.split_once("JETON_TOKEN=").context("no first token")?.1.trim();
-        let users = format!("/accounts/{}/core/v1/users", daemon.printed_after("account_id")?);
-        let mut jeton = Self { daemon, launch, users, owner_secret: secret.into(), in_use: vec![] };
+        let owner = server::credentials(launch.folder.path())?;
+        let users = format!("/accounts/{}/core/v1/users", owner["JETON_ACCOUNT_ID"]);
+        let owner_secret = owner["JETON_TOKEN"].clone();
+        let mut jeton = Self { daemon, launch, users, owner_secret, in_use: Vec::new() };
         jeton.in_use = jeton.issue(tokens)?.into_iter().map(|token| token.secret).collect();
         Ok(jeton)
     }

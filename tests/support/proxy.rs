@@ -7,7 +7,8 @@ use std::thread;
 
 use serde_json::Value;
 
-use crate::support::wire::{self, Message};
+use super::contract;
+use super::wire::{self, Message};
 
 pub struct Proxy {
     pub url: String,
@@ -80,10 +81,10 @@ pub fn page(status: u16) -> String {
 
 /// The contract's example of one of its shared responses.
 pub fn problem(name: &str, headers: &[&str]) -> String {
-    let response = &crate::support::contract::DOCUMENT["components"]["responses"][name];
+    let response = &contract::DOCUMENT["components"]["responses"][name];
     let body = &response["content"]["application/problem+json"]["example"];
     let headers = [headers, &["Content-Type: application/problem+json"]].concat();
-    reply(crate::support::text(&body["status"]).parse().unwrap(), &headers, &body.to_string())
+    reply(super::text(&body["status"]).parse().unwrap(), &headers, &body.to_string())
 }
 
 /// A request or an answer with its JSON body edited.

@@ -1,8 +1,10 @@
-//! Ways to look into a running server: its log, its metrics, its memory and its database's health.
+//! Ways to look into a running server: its log, its metrics, its files, memory and database.
 
 use std::collections::HashMap;
+use std::os::unix::fs::PermissionsExt;
+use std::path::Path;
 
-use crate::support::*;
+use super::{Answer, Database, Request, Server, Setup, Value};
 
 /// Settings under which [`log`] and [`Metrics::of`] work, and a user can have any number of tokens.
 pub fn observed(setup: Setup) -> Setup {
@@ -28,10 +30,15 @@ pub fn log_line(server: &Server, answer: &Answer) -> Option<Value> {
 pub struct Metrics(pub HashMap<String, f64>);
 
 impl Metrics {
-    pub async fn of(server: &Server) -> Self {
+    /// `http://127.0.0.1:PORT`
+    pub fn url(server: &Server) -> String {
         let stdout = server.process.stdout();
-        let url = stdout.lines().find_map(|line| line.trim().strip_prefix("Metrics"));
-        let answer = Request::new("GET", url.expect("metrics are on").trim(), "").await;
+        let url = stdout.split_whitespace().find_map(|word| word.strip_suffix("/metrics"));
+        url.expect("metrics are on").to_owned()
+    }
+
+    pub async fn of(server: &Server) -> Self {
+        let answer = Request::new("GET", &Self::url(server), "/metrics").await;
         assert!(answer.header("Content-Type").starts_with("application/openmetrics-text"));
         let text = answer.text();
         assert!(text.ends_with("# EOF\n"), "{text}");
@@ -51,6 +58,11 @@ impl Metrics {
     pub fn verifications(&self, outcome: &str) -> f64 {
         self.value(&format!("jeton_verifications_total{{outcome=\"{outcome}\"}}"))
     }
+}
+
+/// A file's permission bits.
+pub fn mode(file: &Path) -> u32 {
+    file.metadata().unwrap().permissions().mode() & 0o777
 }
 
 /// What a process holds.

@@ -1,28 +1,18 @@
-//! A contestant's process, and the plain HTTP that sets it up.
+//! A server that a task starts on loopback, and stops again.
 
 use std::fs::{self, File};
-use std::path::Path;
+use std::hash::{BuildHasher, RandomState};
+use std::net::{Ipv4Addr, TcpListener};
 use std::process::{Child, Command, Stdio};
-use std::sync::LazyLock;
 use std::thread;
 use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, bail};
 use rustix::process::{Pid, Signal, kill_process};
 use tempfile::TempDir;
-use ureq::Agent;
 
-/// Enough at once for a server to commit several writes together.
-const CLIENTS: usize = 32;
-
-/// It treats any status from 400 up as an error.
-pub static HTTP: LazyLock<Agent> = LazyLock::new(|| {
-    let settings =
-        Agent::config_builder().proxy(None).timeout_global(Some(Duration::from_secs(60)));
-    settings.max_idle_connections(8 * CLIENTS).max_idle_connections_per_host(CLIENTS).build().into()
-});
-
-/// A server with an empty environment and its log in a file. It is stopped on drop.
+/// It is stopped on drop. Its environment is empty, so that a developer's own settings can't lead
+/// it to a real database.
 pub struct Daemon {
     process: Child,
     output: TempDir,
@@ -44,7 +34,7 @@ impl Daemon {
             }
             thread::sleep(Duration::from_millis(1));
         }
-        bail!("{command:?} didn't start:\n{}", fs::read_to_string(daemon.folder().join("stderr"))?)
+        bail!("{command:?} didn't start:\n{}", daemon.log()?)
     }
 
     pub fn url(&self) -> &str {
@@ -53,9 +43,14 @@ impl Daemon {
 
     /// The rest of the line of standard output that has `label`.
     pub fn printed_after(&self, label: &str) -> Result<String> {
-        let stdout = fs::read_to_string(self.folder().join("stdout"))?;
+        let stdout = fs::read_to_string(self.output.path().join("stdout"))?;
         let rest = stdout.split_once(label).and_then(|(_, rest)| rest.split_once('\n'));
         Ok(rest.with_context(|| format!("no line has {label:?}"))?.0.trim().to_owned())
+    }
+
+    /// Standard error so far.
+    pub fn log(&self) -> Result<String> {
+        Ok(fs::read_to_string(self.output.path().join("stderr"))?)
     }
 
     /// A figure of Linux's account of the process, such as `VmRSS`, in MiB.
@@ -73,32 +68,21 @@ impl Daemon {
         }
         Ok(())
     }
-
-    fn folder(&self) -> &Path {
-        self.output.path()
-    }
 }
 
 impl Drop for Daemon {
     fn drop(&mut self) {
         if let Err(error) = self.stop() {
-            eprintln!("a contestant is still running: {error:#}");
+            eprintln!("a server is still running: {error:#}");
         }
     }
 }
 
-/// Calls `make` for each number below `count`, from many threads.
-pub fn in_parallel<T: Send>(
-    count: usize,
-    make: impl Fn(usize) -> Result<T> + Sync,
-) -> Result<Vec<T>> {
-    thread::scope(|scope| {
-        let share = |first| (first..count).step_by(CLIENTS).map(&make).collect::<Result<Vec<T>>>();
-        let threads: Vec<_> = (0..CLIENTS).map(|first| scope.spawn(move || share(first))).collect();
-        let mut made = Vec::new();
-        for thread in threads {
-            made.extend(thread.join().expect("a client doesn't panic")?);
-        }
-        Ok(made)
-    })
+/// A free port below those that the kernel hands out, so that it stays free while the server is down.
+pub fn free_port() -> Result<u16> {
+    let random = RandomState::new();
+    (0..100)
+        .map(|attempt| 20_000 + (random.hash_one(attempt) % 12_000) as u16)
+        .find(|&port| TcpListener::bind((Ipv4Addr::LOCALHOST, port)).is_ok())
+        .context("no loopback port is free")
 }
