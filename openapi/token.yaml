@@ -639,6 +639,14 @@ paths:
       security: []
       responses:
         "200": { $ref: "#/components/responses/Healthy" }
+    head:
+      operationId: check_health_status
+      tags: [Health]
+      summary: Is the process up? Without a body
+      description: The same as GET, for monitors that read only the status.
+      security: []
+      responses:
+        "200": { $ref: "#/components/responses/HealthyHead" }
 
   /readyz:
     get:
@@ -650,6 +658,20 @@ paths:
       responses:
         "200": { $ref: "#/components/responses/Healthy" }
         "503": { $ref: "#/components/responses/Unavailable" }
+    head:
+      operationId: check_readiness_status
+      tags: [Health]
+      summary: Is the database answering? Without a body
+      description: The same as GET, for monitors that read only the status.
+      security: []
+      responses:
+        "200": { $ref: "#/components/responses/HealthyHead" }
+        "503":
+          description: The database isn't answering.
+          headers:
+            Cache-Control: { $ref: "#/components/headers/Cache-Control" }
+            X-Correlation-ID: { $ref: "#/components/headers/X-Correlation-ID" }
+            Retry-After: { $ref: "#/components/headers/Retry-After" }
 
 components:
   securitySchemes:
@@ -831,6 +853,11 @@ components:
   responses:
     Done:
       description: Done.
+      headers:
+        Cache-Control: { $ref: "#/components/headers/Cache-Control" }
+        X-Correlation-ID: { $ref: "#/components/headers/X-Correlation-ID" }
+    HealthyHead:
+      description: It is.
       headers:
         Cache-Control: { $ref: "#/components/headers/Cache-Control" }
         X-Correlation-ID: { $ref: "#/components/headers/X-Correlation-ID" }

@@ -107,7 +107,8 @@ async fn one_of_each(server: &Server) -> Vec<Answer> {
 
 async fn assert_unavailable(server: &Server) {
     let started = Instant::now();
-    let answers = one_of_each(server).await;
+    let probe = server.request("HEAD", "/readyz").into_future();
+    let (answers, probe) = tokio::join!(one_of_each(server), probe);
     let took = started.elapsed();
 
     println!("refused after {took:?}");
@@ -115,6 +116,7 @@ async fn assert_unavailable(server: &Server) {
     for answer in answers {
         assert_eq!(answer.problem(41).header("Retry-After"), "1");
     }
+    probe.expect(503);
     server.get("/healthz").await.expect(200);
     assert!(Metrics::of(server).await.verifications("unavailable") > 0.0);
 }

@@ -9,6 +9,7 @@ async fn the_probes_need_no_token() {
     let server = Server::start().await;
     for path in ["/healthz", "/readyz"] {
         assert_eq!(server.get(path).await.expect(200), json!({"status": "ok"}));
+        assert_eq!(server.request("HEAD", path).await.expect(200), Value::Null);
     }
     let api = server.owner().api();
     assert_eq!(api.check_health().send().await.unwrap().status, "ok");
