@@ -7,8 +7,10 @@ async fn a_new_account_works_at_once_on_the_running_server() {
     let server = Server::start().await;
 
     let args = ["create-account", "--name", "Müller & Söhne", "--owner-email", "m@example.com"];
-    let made = server.admin(&args).await.json();
+    let exit = server.admin(&args).await;
 
+    assert_eq!(exit.stderr, "");
+    let made = exit.json();
     let owner = server.caller(text(&made["token"])).await;
     assert_eq!(
         made,
@@ -42,13 +44,12 @@ async fn a_new_account_works_at_once_on_the_running_server() {
 #[tokio::test]
 async fn an_account_made_before_the_first_run_takes_the_place_of_the_default() {
     let setup = Server::setup().await;
-    let made = setup
-        .admin(&["create-account", "--name", "Ours", "--owner-email", "o@example.com"])
-        .await
-        .json();
+    let exit = setup.admin(&["create-account", "--name", "Ours", "--owner-email", "o@b"]).await;
+    assert!(exit.stderr.starts_with("note: this is the first account in "), "{exit:?}");
 
     let server = setup.start().await;
 
+    let made = exit.json();
     assert_eq!(made["accountID"], server.caller(text(&made["token"])).await.account_id);
     assert_eq!(server.database().count("accounts").await, 1);
     assert!(!server.folder().join("jeton-owner.env").exists());

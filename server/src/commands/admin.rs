@@ -70,6 +70,9 @@ impl Task {
     async fn run(self, store: &Store) -> Result<(), Error> {
         let result = match self {
             Self::CreateAccount { name, owner_email } => {
+                if !store.has_accounts().await? {
+                    note_new_database(store);
+                }
                 issued(&store.create_account(name, owner_email).await?)
             }
             Self::ListAccounts => store.accounts().await?.iter().map(account).collect(),
@@ -85,6 +88,16 @@ impl Task {
         };
         writeln!(io::stdout(), "{result:#}").map_err(Error::Output)
     }
+}
+
+/// In the wrong folder, the default `--database` is a new file that no server reads.
+fn note_new_database(store: &Store) {
+    let note = format!(
+        "note: this is the first account in {}; if your server has another database, name that \
+         with --database",
+        store.location()
+    );
+    writeln!(io::stderr(), "{note}").ok();
 }
 
 fn issued(issued: &Issued) -> Value {

@@ -48,7 +48,7 @@ impl Store {
         hand_over: impl FnOnce(&Issued) -> Result<(), E> + Send + 'static,
     ) -> Result<Result<Option<Issued>, E>, Error> {
         // Every later start learns this without the lock, even while the disk is full.
-        if patiently(has_accounts(&self.reader)).await? {
+        if self.has_accounts().await? {
             return Ok(Ok(None));
         }
         let job = move |tx: Tx| async move {
@@ -63,6 +63,10 @@ impl Store {
             Ok(Ok(Some(issued)))
         };
         self.writer.run(job).await
+    }
+
+    pub async fn has_accounts(&self) -> Result<bool, Error> {
+        patiently(has_accounts(&self.reader)).await
     }
 
     /// Each account with its owners, oldest first.

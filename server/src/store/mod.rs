@@ -83,6 +83,10 @@ impl Store {
         self.writer.run(job).await
     }
 
+    pub fn location(&self) -> &Location {
+        &self.location
+    }
+
     /// A connection of its own, for one verifier.
     pub fn watcher(&self) -> Watcher {
         Watcher::new(self.location.clone())
