@@ -3,6 +3,8 @@
 use std::cell::Cell;
 use std::fs;
 use std::os::unix::fs::symlink;
+use std::path::Path;
+use std::process::Command;
 
 use futures_util::future::{join, join_all};
 
@@ -36,15 +38,11 @@ async fn a_backup_taken_among_writes_restores_the_state_of_one_moment() {
     let made_after = owner.new_token(json!({})).await;
     owner.delete(deleted_after.token()).await.expect(204);
 
-    // The steps of docs/operations.md, after the kind of stop that leaves SQLite's log behind.
-    server.process.signal(Signal::KILL);
-    server.process.exit().await;
-    let file = server.database().file().unwrap().to_owned();
-    for extension in ["db", "db-wal", "db-shm"] {
-        fs::remove_file(file.with_extension(extension)).unwrap();
+    // Twice, since the second restore meets what the first left behind.
+    for _ in 0..2 {
+        server.owner().new_token(json!({})).await;
+        restore(&mut server, &copy).await;
     }
-    fs::copy(copy, file).unwrap();
-    server.restart().await;
 
     deleted_before.at(&server).verify().await.problem(4);
     made_after.at(&server).verify().await.problem(4);
@@ -52,6 +50,23 @@ async fn a_backup_taken_among_writes_restores_the_state_of_one_moment() {
     server.owner().new_token(json!({})).await.verify().await.expect(200);
     assert_intact(server.database()).await;
     assert_eq!(server.database().sql("PRAGMA journal_mode").await, [["wal"]]);
+}
+
+/// The manual's own recipe, after the kind of stop that leaves SQLite's log behind.
+async fn restore(server: &mut Server, copy: &Path) {
+    server.process.signal(Signal::KILL);
+    server.process.exit().await;
+    let folder = server.database().file().unwrap().parent().unwrap();
+    fs::copy(copy, folder.join("monday.db")).unwrap();
+    let mut blocks = include_str!("../../docs/operations.md").split("```");
+    let recipe = blocks.find(|block| block.contains("cp monday.db")).unwrap();
+    let mut shell = Command::new("sh");
+    shell.args(["-c", recipe.strip_prefix("sh\n").unwrap()]).current_dir(folder);
+
+    let exit = Process::run(&mut shell).await;
+
+    assert_eq!((exit.code, exit.stderr.as_str()), (Some(0), ""));
+    server.restart().await;
 }
 
 #[tokio::test]
