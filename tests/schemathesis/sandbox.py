@@ -11,6 +11,8 @@ import requests
 from schemathesis import Case, Response
 
 UUID = re.compile(r"[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}", re.IGNORECASE)
+# Well short of the 1,000 that a user may have, which a long run would otherwise reach.
+TOKENS_PER_USER = 500
 
 
 class Sandbox:
@@ -31,9 +33,9 @@ class Sandbox:
         """Disown what earlier phases made, since nobody can tell which of it is still there."""
         self.phase = phase
         # Deleted ones stay in here, so that a request for one is sent as it is and must get 404.
-        self.users: set[str] = set()
+        self.users: dict[str, int] = {}  # with the number of tokens made for each
         self.holders: dict[str, str] = {}
-        # Each is used for generated ids until it is deleted.
+        # Each is used for generated ids until it is deleted, or the user is full.
         self.spare_user: str | None = None
         self.spare_token: str | None = None
 
@@ -71,8 +73,8 @@ class Sandbox:
                 self.spare_token = None
 
     def user(self) -> str:
-        """Return the id of a user who exists."""
-        if self.spare_user is None:
+        """Return the id of a user who exists, and has room for more tokens."""
+        if self.spare_user is None or self.users[self.spare_user] >= TOKENS_PER_USER:
             email = f"{uuid.uuid4()}@schemathesis.example"
             body = {"type": "application/astra-user", "version": "1.2", "email": email}
             self.spare_user = self.create("users", body)["id"]
@@ -102,5 +104,6 @@ class Sandbox:
         """Let later requests address a user or token that was just created."""
         if created["type"] == "application/astra-token":
             self.holders[created["id"]] = created["userID"]
+            self.users[created["userID"]] = self.users.get(created["userID"], 0) + 1
         else:
-            self.users.add(created["id"])
+            self.users[created["id"]] = 0
