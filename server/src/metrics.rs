@@ -91,9 +91,12 @@ impl Metrics {
         self.verifications[outcome as usize].inc();
     }
 
-    pub fn count_cache(&self, hits: usize, misses: usize, entries: usize) {
+    pub fn count_cache(&self, hits: usize, misses: usize) {
         self.cache_hits.inc_by(hits as u64);
         self.cache_misses.inc_by(misses as u64);
+    }
+
+    pub fn set_cache_entries(&self, entries: usize) {
         self.cache_entries.set(entries.try_into().unwrap_or(i64::MAX));
     }
 

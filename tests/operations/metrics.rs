@@ -67,6 +67,20 @@ async fn verifications_are_counted_by_outcome_and_by_whether_the_cache_knew() {
 }
 
 #[tokio::test]
+async fn the_size_of_the_cache_includes_what_the_last_request_did() {
+    let server = observed(Server::setup().await).start().await;
+    let owner = server.owner();
+    let size = async || Metrics::of(&server).await.value("jeton_cache_entries");
+    let token = owner.new_token(json!({})).await;
+    token.verify().await.expect(200);
+    assert_eq!(size().await, 2.0);
+
+    owner.delete(token.token()).await.expect(204);
+    token.verify().await.problem(4);
+    assert_eq!(size().await, 1.0);
+}
+
+#[tokio::test]
 async fn database_errors_are_counted() {
     let server = observed(Server::setup().await).start().await;
     let owner = server.owner();

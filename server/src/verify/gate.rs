@@ -142,7 +142,8 @@ impl Keeper {
                 None => waiters.push(waiter),
             }
         }
-        self.verifier.metrics.count_cache(asked - waiters.len(), waiters.len(), cache.len());
+        self.verifier.metrics.count_cache(asked - waiters.len(), waiters.len());
+        self.verifier.metrics.set_cache_entries(cache.len());
     }
 
     async fn answer_misses(&mut self, waiters: &mut Vec<Waiter>) -> Result<(), Error> {
@@ -155,6 +156,7 @@ impl Keeper {
             cache.insert(digest, identity.clone(), read_at);
             found.insert(digest, identity);
         }
+        self.verifier.metrics.set_cache_entries(cache.len());
         for waiter in waiters.drain(..) {
             waiter.answer.send(Ok(found.get(&waiter.digest).cloned())).ok();
         }
