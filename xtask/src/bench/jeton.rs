@@ -5,7 +5,7 @@ use std::net::TcpStream;
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result, bail, ensure};
 use serde_json::{Value, json};
 use tempfile::TempDir;
 
@@ -158,13 +158,16 @@ impl Jeton {
 
     /// Verifies every token, and checks each status exactly.
     pub fn warm_up(&self) -> Result<()> {
-        for _ in 0..60 {
-            self.verifications().expecting(200).run(2)?;
-            if self.metric("jeton_cache_entries ")? >= self.in_use.len() as f64 {
+        let (wanted, mut cached) = (self.in_use.len() as f64, 0.0);
+        // Each turn starts at the first token, so one of them must be long enough to reach the last.
+        for seconds in [2, 4, 8, 16, 32, 64] {
+            self.verifications().expecting(200).run(seconds)?;
+            cached = self.metric("jeton_cache_entries ")?;
+            if cached >= wanted {
                 return Ok(());
             }
         }
-        anyhow::bail!("the cache never filled")
+        bail!("the cache took in only {cached} of {wanted} secrets")
     }
 
     fn metric(&self, name: &str) -> Result<f64> {
