@@ -4,8 +4,6 @@ telemetry: "off"
 rules:
   # The contract names no licence of its own.
   info-license: off
-  # The health probes take no input and no credential, so they have no 4XX to describe.
-  operation-4xx-response: off
   no-invalid-media-type-examples: error
   no-invalid-schema-examples: error
   operation-description: error
